@@ -1,0 +1,8 @@
+"""`python -m cavitas`."""
+
+import sys
+
+from cavitas.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The machinery under the systems: ECS core, OpenGL, molecules, surfaces and scene files."""

@@ -1,0 +1,1 @@
+"""The application, its world and its schedule. No OpenGL and no chemistry."""

@@ -1,0 +1,1 @@
+"""The OpenGL context, shaders, buffers and render targets. No chemistry."""

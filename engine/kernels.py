@@ -1,0 +1,69 @@
+"""Compiling numba kernels and running them on every core.
+
+Kernels release the GIL and are spread over a pool of ordinary threads. numba's own `parallel`
+compiles several times slower, and its fallback threading layer aborts the process when two
+threads call into it at once, which a viewer that builds in the background would do.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+_BLOCKS_PER_THREAD = 2
+
+
+def kernel(function: F) -> F:
+    """Compile `function` at its first call and cache the result on disk."""
+    compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    # numba expires a cached kernel when its own file changes, but not when a function that it
+    # calls does. Stamping it with the whole folder keeps an upgrade from running stale code.
+    index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
+    if index is not None:
+        index._source_stamp = _folder_stamp(Path(function.__code__.co_filename).parent)
+    return cast(F, compiled)
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call, and that allocates no array.
+
+    It is inlined by LLVM and counts no references, which would otherwise cost two atomic
+    operations for each array in each call.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+
+
+def in_blocks(work: Callable[[int, int], T], count: int, smallest: int = 256) -> list[T]:
+    """Call `work(start, stop)` on blocks that cover `range(count)`, in threads, in order."""
+    blocks = max(1, min(_threads() * _BLOCKS_PER_THREAD, count // smallest))
+    if blocks == 1 or _threads() == 1:
+        return [work(0, count)]
+    edges = [count * block // blocks for block in range(blocks + 1)]
+    pool = _pool(os.getpid())
+    return [job.result() for job in [pool.submit(work, *span) for span in pairwise(edges)]]
+
+
+def _threads() -> int:
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One pool to a process: a forked child does not inherit its parent's threads."""
+    return ThreadPoolExecutor(_threads(), thread_name_prefix=f"kernel-{process}")
+
+
+@cache
+def _folder_stamp(folder: Path) -> str:
+    sources = (path.read_bytes() for path in [Path(__file__), *sorted(folder.glob("*.py"))])
+    return hashlib.sha256(b"".join(sources)).hexdigest()

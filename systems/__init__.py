@@ -1,0 +1,1 @@
+"""The built-in systems. Each module is a plugin: `setup(app)` adds its system."""

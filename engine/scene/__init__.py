@@ -1,1 +1,40 @@
-"""."""
+"""The scene file: its schema, and reading and saving it."""
+
+from pathlib import Path
+
+from .colors import COLOR_SCHEMES, Rgb, parse_color
+from .reading import read_scene
+from .specs import (
+    FORMAT,
+    CameraSpec,
+    EffectsSpec,
+    FocusSpec,
+    MoleculeSpec,
+    RepresentationSpec,
+    SceneSpec,
+)
+from .styles import STYLES, check_style
+from .values import Vector
+from .writing import write_scene
+
+# scenes/ lies beside engine/, in a checkout and in the installed package alike.
+DEMO_SCENE = Path(__file__).resolve().parents[2] / "scenes" / "demo.toml"
+
+__all__ = [
+    "COLOR_SCHEMES",
+    "DEMO_SCENE",
+    "FORMAT",
+    "STYLES",
+    "CameraSpec",
+    "EffectsSpec",
+    "FocusSpec",
+    "MoleculeSpec",
+    "RepresentationSpec",
+    "Rgb",
+    "SceneSpec",
+    "Vector",
+    "check_style",
+    "parse_color",
+    "read_scene",
+    "write_scene",
+]

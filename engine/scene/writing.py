@@ -1,0 +1,71 @@
+"""Saving a scene, so that it reads back the same or the old file stays."""
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import toml
+
+from ..errors import InputError
+from ..files import replacing
+from . import paths, values
+from .colors import format_color, parse_color
+from .reading import parse_scene
+from .schema import Spec, entries
+from .specs import SceneSpec
+
+
+def write_scene(scene: SceneSpec, path: str | os.PathLike[str]) -> None:
+    """Save the keys that differ from their defaults, with paths relative to the new file."""
+    file = Path(path)
+    document = _document(scene, file)
+    text = toml.dumps(document, encoder=_encoder())
+    text = re.sub(r"\n+\[", "\n\n[", text).rstrip() + "\n"  # one blank line before each table
+    with replacing(file) as scratch:
+        try:
+            scratch.write_bytes(text.encode("utf-8"))
+            same = _document(parse_scene(scratch.read_bytes(), file), file) == document
+        except (InputError, UnicodeError) as error:
+            raise InputError(f"{file}: not saved, as it would not read back. {error}") from error
+        if not same:
+            raise InputError(f"{file}: not saved, as it would read back as another scene.")
+
+
+def plain(value: Any, kind: values.Kind, folder: Path) -> object:
+    """A checked value in the types that TOML has."""
+    if isinstance(value, Spec):
+        return _table(value, folder)
+    if isinstance(value, Path):
+        return paths.to_text(value, folder)
+    if isinstance(value, tuple):
+        if kind is values.COLOR and parse_color(format_color(value)) == value:
+            return format_color(value)
+        return [plain(item, kind, folder) for item in value]
+    return value
+
+
+def _table(spec: Spec, folder: Path) -> dict[str, object]:
+    return {
+        entry.name: plain(getattr(spec, entry.field), entry.kind, folder)
+        for entry in entries(type(spec))
+        if getattr(spec, entry.field) != entry.default
+    }
+
+
+def _document(scene: SceneSpec, file: Path) -> dict[str, object]:
+    return {"format": scene.format, **_table(scene, paths.folder_of(file))}
+
+
+def _encoder() -> "toml.TomlEncoder[dict[str, Any]]":
+    encoder = toml.TomlEncoder()
+    # toml's own string encoder garbles backslashes, as in C:\xray.
+    encoder.dump_funcs[str] = _string
+    encoder.dump_funcs[list] = lambda items: f"[{', '.join(map(encoder.dump_value, items))}]"
+    return encoder
+
+
+def _string(text: str) -> str:
+    # JSON's escapes are all valid in TOML, which also wants DEL escaped.
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

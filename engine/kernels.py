@@ -26,7 +26,7 @@ def kernel(function: F) -> F:
     """Compile `function` at its first call and cache the result on disk."""
     compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     # numba expires a cached kernel when its own file changes, but not when a function that it
-    # calls does. Stamping it with the whole folder keeps an upgrade from running stale code.
+    # calls does. Stamping it with its folder and this one keeps an upgrade from running stale code.
     index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
     if index is not None:
         index._source_stamp = _folder_stamp(Path(function.__code__.co_filename).parent)
@@ -65,5 +65,5 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 @cache
 def _folder_stamp(folder: Path) -> str:
-    sources = (path.read_bytes() for path in [Path(__file__), *sorted(folder.glob("*.py"))])
-    return hashlib.sha256(b"".join(sources)).hexdigest()
+    paths = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()

@@ -1,1 +1,16 @@
-"""."""
+"""The analytic solvent-excluded surface and its cavities."""
+
+from .build import LARGEST_PROBE, SMALLEST_PROBE, SurfaceGeometry, build_surface, check_probe
+from .measures import Measures, measure
+from .regions import OUTER
+
+__all__ = [
+    "LARGEST_PROBE",
+    "OUTER",
+    "SMALLEST_PROBE",
+    "Measures",
+    "SurfaceGeometry",
+    "build_surface",
+    "check_probe",
+    "measure",
+]

@@ -1,0 +1,153 @@
+"""The surface graph: arcs joined into loops, loops into convex patches, and across to twins."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Doubles, Ints
+from ..kernels import helper, kernel
+from .arcs import Arcs
+from .contour import NO_CAP
+from .spherical import arc_at, encloses, midpoint
+
+
+class Graph(NamedTuple):
+    """Arcs in the order of their convex patches, and within a patch loop by loop.
+
+    An arc and its twin are the two edges of one toroidal patch. Three arcs start at each
+    concave patch, and `following[twin[arc]]` leads from one of them to the next.
+    """
+
+    atoms: Ints  # [arcs, 4] as in `Arcs`
+    shapes: Doubles
+    following: Ints  # [arcs] the next arc of the loop
+    twin: Ints  # [arcs] the same arc on the other atom
+    patch: Ints  # [arcs]
+    patch_first: Ints  # [patches + 1] each patch's range of arcs
+    patch_atom: Ints  # [patches] ascending
+
+
+def join(arcs: Arcs) -> Graph | None:
+    """Join the arcs. None if rounding has left two atoms in disagreement, so there is a hole."""
+    following, twin, closed = _link(arcs)
+    if not closed:
+        return None
+    order, patch_first, patch_atom = _patches(arcs, following)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order), dtype=np.int32)
+    return Graph(
+        arcs.atoms.take(order, axis=0),
+        arcs.shapes.take(order, axis=0),
+        place[following[order]],
+        place[twin[order]],
+        np.repeat(np.arange(len(patch_atom), dtype=np.int32), np.diff(patch_first)),
+        patch_first,
+        patch_atom,
+    )
+
+
+@helper
+def _find(arcs: Arcs, atom: int, other: int, third: int) -> int:
+    for arc in range(arcs.first[atom], arcs.first[atom + 1]):
+        if arcs.atoms[arc, 1] == other and arcs.atoms[arc, 2] == third:
+            return arc
+    return -1
+
+
+@kernel
+def _link(arcs: Arcs) -> tuple[Ints, Ints, bool]:
+    count = len(arcs.atoms)
+    following, twin = np.empty(count, np.int32), np.empty(count, np.int32)
+    reached = np.zeros(count, np.bool_)
+    for arc in range(count):
+        atom, other, at_end = arcs.atoms[arc, 0], arcs.atoms[arc, 1], arcs.atoms[arc, 3]
+        following[arc] = arc if at_end == NO_CAP else _find(arcs, atom, at_end, other)
+        twin[arc] = _find(arcs, other, atom, at_end)
+        if following[arc] < 0 or twin[arc] < 0 or reached[following[arc]]:
+            return following, twin, False
+        reached[following[arc]] = True
+        same_end = arcs.atoms[twin[arc], 3] == arcs.atoms[arc, 2]
+        if not same_end or abs(arcs.shapes[arc, 11] - arcs.shapes[twin[arc], 11]) > 1e-3:
+            return following, twin, False
+    return following, twin, True
+
+
+@kernel
+def _patches(arcs: Arcs, following: Ints) -> tuple[Ints, Ints, Ints]:
+    """The order that groups the arcs by patch, and the patches' first arcs and atoms."""
+    order = np.empty(len(following), np.int32)
+    seen = np.zeros(len(following), np.bool_)
+    loops = np.empty(len(following) + 1, np.int32)
+    patch_first = np.zeros(len(following) + len(arcs.alone) + 1, np.int32)
+    patch_atom = np.empty(len(patch_first), np.int32)
+    patches = 0
+    for atom in range(len(arcs.alone)):
+        first, stop = arcs.first[atom], arcs.first[atom + 1]
+        count = _walk_loops(following, first, stop, seen, order, loops)
+        if count > 1:
+            for end in _group_loops(arcs.shapes, order[first:stop], loops[: count + 1]):
+                patch_atom[patches], patch_first[patches + 1] = atom, first + end
+                patches += 1
+        elif count == 1 or arcs.alone[atom]:
+            patch_atom[patches], patch_first[patches + 1] = atom, stop
+            patches += 1
+    return order, patch_first[: patches + 1].copy(), patch_atom[:patches].copy()
+
+
+@helper
+def _walk_loops(
+    following: Ints, first: int, stop: int, seen: Bools, order: Ints, loops: Ints
+) -> int:
+    """Put one atom's arcs in `order` loop by loop, and the loops' offsets in `loops`."""
+    count, slot = 0, first
+    loops[0] = 0
+    for start in range(first, stop):
+        if seen[start]:
+            continue
+        arc = start
+        while not seen[arc]:
+            seen[arc], order[slot] = True, arc
+            arc, slot = following[arc], slot + 1
+        count += 1
+        loops[count] = slot - first
+    return count
+
+
+@kernel
+def _group_loops(shapes: Doubles, order: Ints, loops: Ints) -> Ints:
+    """Reorder one atom's loops patch by patch, and return where each patch ends.
+
+    Two loops bound one patch if no loop, themselves included, has them on different sides.
+    """
+    count, before = len(loops) - 1, order.copy()
+    table = np.empty((len(order), shapes.shape[1]))
+    for row in range(len(order)):
+        for column in range(shapes.shape[1]):
+            table[row, column] = shapes[order[row], column]
+    sides = np.empty((count, count), np.bool_)
+    for a in range(count):
+        point = midpoint(arc_at(table, loops[a]))
+        for b in range(count):
+            sides[a, b] = a == b or encloses(table, loops[b], loops[b + 1], point)
+    ends, placed = np.empty(count, np.int32), np.zeros(count, np.bool_)
+    patches = slot = 0
+    for a in range(count):
+        if placed[a]:
+            continue
+        for b in range(a, count):
+            if _same_rows(sides, a, b):
+                placed[b] = True
+                for row in range(loops[b], loops[b + 1]):
+                    order[slot] = before[row]
+                    slot += 1
+        ends[patches] = slot
+        patches += 1
+    return ends[:patches]
+
+
+@helper
+def _same_rows(table: Bools, a: int, b: int) -> bool:
+    same = True
+    for column in range(table.shape[1]):
+        same &= table[a, column] == table[b, column]
+    return same

@@ -1,0 +1,239 @@
+"""Area, volume and centroid of each region, integrated over its analytic patches.
+
+With n the normal that points out of the molecule, the divergence theorem gives the volume as
+∮ x·n / 3 and its first moment as ∮ x (x·n) / 4. On a sphere both reduce to sums over arcs.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Doubles, Ints
+from ..kernels import helper, in_blocks, kernel
+from ..vectors import Vec, add, along, cross, dot, load, scale, store, sub
+from .arcs import Spheres, keep_shape
+from .build import SurfaceGeometry
+from .contour import NO_CAP, Contour, new_contour, trace
+from .graph import Graph
+from .probes import Probes
+from .regions import OUTER
+from .spherical import ARC_COLUMNS, Arc, arc_at, circle_radius
+from .torus import Torus, torus_of
+
+# The integrands across a torus are trigonometric polynomials of degree four at most. Ten nodes
+# give area and volume to rounding error, and the centroid to 1e-8.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+
+
+class Measures(NamedTuple):
+    """A row to a region. The outer surface's volume includes that of the cavities."""
+
+    area: Doubles  # Å²
+    volume: Doubles  # Å³
+    centre: Doubles  # [regions, 3] the centroid of that volume
+
+
+class _Ball(NamedTuple):
+    centre: Vec
+    radius: float
+    facing: float  # 1 on an atom, -1 on a probe
+
+
+def measure(surface: SurfaceGeometry, outer: bool = True) -> Measures:
+    """Measure the cavities, and unless `outer` is false the outer surface, whose row is then 0."""
+    _, spheres, graph, region, probes, cavities = surface
+    skipped = -1 if outer else OUTER
+    # Sums are taken about an atom of each region's own wall, which keeps them small.
+    pivots = np.zeros((cavities + 1, 3))
+    pivots[region] = spheres.centres[graph.patch_atom]
+
+    def rolled(start: int, stop: int) -> Doubles:
+        return _sum_rolled(spheres, graph, region, pivots, skipped, start, stop)
+
+    def resting(start: int, stop: int) -> Doubles:
+        return _sum_resting(spheres.probe, probes, pivots, skipped, start, stop)
+
+    parts = in_blocks(rolled, len(region), 4096), in_blocks(resting, len(probes.region), 4096)
+    owners = region, probes.region
+    sums = np.zeros((cavities + 1, 5))
+    for rows, owner in zip(map(np.concatenate, parts), owners, strict=True):
+        for column in range(5):  # in patch order, so the result does not depend on the threads
+            sums[:, column] += np.bincount(owner, rows[:, column], cavities + 1)
+    volume = sums[:, 1] / 3
+    centre = sums[:, 2:] / 4 / np.where(volume == 0, 1, volume)[:, None]
+    return Measures(sums[:, 0], np.abs(volume), centre + pivots + surface.origin)
+
+
+@kernel
+def _sum_rolled(
+    spheres: Spheres, graph: Graph, region: Ints, pivots: Doubles, skip: int, start: int, stop: int
+) -> Doubles:
+    """The integrals over each convex patch and the tori that it owns."""
+    sums = np.zeros((stop - start, 5))
+    for patch in range(start, stop):
+        if region[patch] == skip:
+            continue
+        atom, pivot = graph.patch_atom[patch], load(pivots, region[patch])
+        first, last = graph.patch_first[patch], graph.patch_first[patch + 1]
+        radius = spheres.radii[atom] - spheres.probe
+        ball = _Ball(sub(load(spheres.centres, atom), pivot), radius, 1.0)
+        loops, bending = _boundary(graph.shapes, graph.following, first, last)
+        solid_angle = 2 * math.pi * (2 - loops) - bending
+        _add_spherical(sums, patch - start, ball, solid_angle, graph.shapes[first:last])
+        for arc in range(first, last):
+            if arc < graph.twin[arc]:
+                _add_torus(sums, patch - start, torus_of(spheres, graph, arc), pivot)
+    return sums
+
+
+@kernel
+def _sum_resting(
+    radius: float, probes: Probes, pivots: Doubles, skip: int, start: int, stop: int
+) -> Doubles:
+    """The integrals over each concave patch."""
+    sums = np.zeros((stop - start, 5))
+    most = 0
+    for probe in range(start, stop):
+        most = max(most, probes.cut_first[probe + 1] - probes.cut_first[probe])
+    contour = new_contour(most + 3)
+    shapes = np.empty((len(contour.links), ARC_COLUMNS))
+    following = np.empty(len(shapes), np.int32)
+    for probe in range(start, stop):
+        if probes.region[probe] == skip:
+            continue
+        arcs = _trim(probes, probe, contour, shapes, following)
+        loops, bending = _boundary(shapes, following, 0, arcs)
+        # Each further piece adds 4π, and together they are smaller than a hemisphere.
+        solid_angle = (math.pi - 2 * math.pi * loops - bending) % (4 * math.pi) - math.pi
+        centre = sub(load(probes.centres, probe), load(pivots, probes.region[probe]))
+        _add_spherical(sums, probe - start, _Ball(centre, radius, -1.0), solid_angle, shapes[:arcs])
+    return sums
+
+
+@helper
+def _trim(probes: Probes, probe: int, contour: Contour, shapes: Doubles, following: Ints) -> int:
+    """Write the arcs around a concave patch, loop by loop, and count them."""
+    first, stop = probes.cut_first[probe], probes.cut_first[probe + 1]
+    for attempt in range(1, 9):
+        for cap in range(3 + stop - first):
+            axis = load(probes.sides, probe, 3 * cap) if cap < 3 else load(probes.cuts, first + cap - 3)
+            height = 0.0 if cap < 3 else probes.cuts[first + cap - 3, 3]
+            store(contour.caps, cap, 0, axis)
+            # All the probes on one spindle torus pass through its cusps: a tie to be broken.
+            contour.caps[cap, 3] = height - 3.0**attempt * 1e-10 * (1 + math.sin(cap * cap + attempt))
+        arcs = trace(contour, 3 + stop - first)
+        if arcs >= 0 and _chain(contour, arcs, shapes, following):
+            return arcs
+    raise ArithmeticError("A concave patch of the surface could not be trimmed.")
+
+
+@helper
+def _chain(contour: Contour, arcs: int, shapes: Doubles, following: Ints) -> bool:
+    """Copy a contour's arcs in the order of their loops; false if a loop does not close."""
+    links, row = contour.links, 0
+    for start in range(arcs):
+        arc, first = start, row
+        while arc >= 0 and links[arc, 0] != NO_CAP:
+            keep_shape(contour, arc, shapes, row)
+            following[row] = row + 1
+            row += 1
+            own, after = links[arc, 0], links[arc, 2]
+            if arc == start:
+                opening = (own, links[arc, 1])
+            links[arc, 0] = NO_CAP  # marks it as copied
+            if after == NO_CAP or (after, own) == opening:
+                following[row - 1] = first
+                break
+            arc = -1
+            for other in range(arcs):
+                if links[other, 0] == after and links[other, 1] == own:
+                    arc = other
+            if arc < 0:
+                return False
+    return True
+
+
+@helper
+def _boundary(shapes: Doubles, following: Ints, first: int, stop: int) -> tuple[int, float]:
+    """The number of loops, and their total turning, as Gauss–Bonnet needs them."""
+    loops, bending = 0, 0.0
+    for row in range(first, stop):
+        arc, after = arc_at(shapes, row), arc_at(shapes, following[row])
+        loops += following[row] <= row
+        bending -= 2 * arc.half * arc.height
+        if following[row] != row:
+            arriving, leaving = cross(after.start, arc.axis), cross(after.start, after.axis)
+            sine = abs(dot(cross(arriving, leaving), after.start))
+            bending += math.atan2(sine, dot(arriving, leaving))
+    return loops, bending
+
+
+@helper
+def _add(sums: Doubles, row: int, area: float, flux: float, moment: Vec) -> None:
+    sums[row, 0] += area
+    sums[row, 1] += flux
+    store(sums, row, 2, add(load(sums, row, 2), moment))
+
+
+@helper
+def _sweep(middle: Vec, side: Vec, half: float, vector: Vec) -> tuple[Vec, Vec]:
+    """∫ e and ∫ e (e·vector), for the unit vector e turning from -half to half about `middle`."""
+    sine, cosine = math.sin(half), math.cos(half)
+    forward = scale(middle, (half + sine * cosine) * dot(middle, vector))
+    return scale(middle, 2 * sine), along(forward, side, (half - sine * cosine) * dot(side, vector))
+
+
+@helper
+def _arc_terms(arc: Arc, centre: Vec) -> tuple[Vec, Vec]:
+    """An arc's share of ∫ u and of ∫ u (u·centre) over the region beside it."""
+    n, h, s, angle = arc.axis, arc.height, circle_radius(arc), 2 * arc.half
+    e, ee = _sweep(arc.middle, cross(n, arc.middle), arc.half, centre)
+    mean = scale(along(scale(n, s * s * angle), e, -h * s), -0.5)
+    mixed = along(scale(n, dot(e, centre)), e, dot(n, centre))
+    square = along(scale(n, angle * dot(n, centre)), ee, -1.0)
+    return mean, scale(along(scale(mixed, s * (1 - 2 * h * h)), square, 2 * h * s * s), -1 / 6)
+
+
+@helper
+def _add_spherical(sums: Doubles, row: int, ball: _Ball, angle: float, shapes: Doubles) -> None:
+    c, r = ball.centre, ball.radius
+    mean, second = (0.0, 0.0, 0.0), scale(c, angle / 3)
+    for arc in range(len(shapes)):
+        terms = _arc_terms(arc_at(shapes, arc), c)
+        mean, second = add(mean, terms[0]), add(second, terms[1])
+    flux = dot(c, mean) + r * angle
+    moment = along(along(scale(c, flux), second, r), mean, r * r)
+    _add(sums, row, r * r * angle, ball.facing * r * r * flux, scale(moment, ball.facing * r * r))
+
+
+@helper
+def _add_torus(sums: Doubles, row: int, torus: Torus, pivot: Vec) -> None:
+    low, high = math.asin(torus.low / torus.tube), math.asin(torus.high / torus.tube)
+    # A spindle torus has no surface between its two cusps.
+    cusp = math.acos(min(torus.radius / torus.tube, 1.0))
+    centre = sub(torus.centre, pivot)
+    if cusp == 0:
+        _add_band(sums, row, torus, centre, low, high)
+        return
+    if low < -cusp:
+        _add_band(sums, row, torus, centre, low, min(high, -cusp))
+    if high > cusp:
+        _add_band(sums, row, torus, centre, max(low, cusp), high)
+
+
+@helper
+def _add_band(sums: Doubles, row: int, torus: Torus, c: Vec, low: float, high: float) -> None:
+    """The part of a torus between two angles across its tube, measured from the waist."""
+    axis, angle = torus.axis, 2 * torus.half
+    e, ee = _sweep(torus.middle, cross(axis, torus.middle), torus.half, c)
+    for node in range(len(_NODES)):
+        theta = (low + high + (high - low) * _NODES[node]) / 2
+        sine, cosine = math.sin(theta), math.cos(theta)
+        rho, z = torus.radius - torus.tube * cosine, torus.tube * sine
+        weight = _WEIGHTS[node] * (high - low) / 2 * torus.tube * rho
+        # x = c + z axis + ρ e and n = e cos θ − axis sin θ, so x·n = even + (c·e) cos θ.
+        even = rho * cosine - (z + dot(c, axis)) * sine
+        flux = even * angle + cosine * dot(c, e)
+        moment = along(scale(along(c, axis, z), flux), along(scale(e, even), ee, cosine), rho)
+        _add(sums, row, weight * angle, weight * flux, scale(moment, weight))

@@ -1,0 +1,35 @@
+"""Toroidal patches: what the probe sweeps as it rolls along an arc between two atoms."""
+
+from typing import NamedTuple
+
+from ..kernels import helper
+from ..vectors import Vec, along, load
+from .arcs import Spheres
+from .graph import Graph
+from .spherical import arc_at, circle_radius
+
+
+class Torus(NamedTuple):
+    """The points at ρ = radius − √(tube² − z²) from the axis, for z from `low` to `high`.
+
+    Where a spindle torus would cut itself, ρ is negative, so this form needs no trimming.
+    """
+
+    centre: Vec
+    axis: Vec  # from the arc's own atom to the other
+    middle: Vec  # from the axis towards the middle of the patch
+    half: float  # half the angle swept about the axis
+    radius: float  # of the circle that the probe's centre follows
+    tube: float  # the probe's radius
+    low: float
+    high: float
+
+
+@helper
+def torus_of(spheres: Spheres, graph: Graph, row: int) -> Torus:
+    arc, twin = arc_at(graph.shapes, row), arc_at(graph.shapes, graph.twin[row])
+    atom, tube = graph.atoms[row, 0], spheres.probe
+    size = spheres.radii[atom]
+    centre = along(load(spheres.centres, atom), arc.axis, size * arc.height)
+    low, high = -tube * arc.height, tube * twin.height
+    return Torus(centre, arc.axis, arc.middle, arc.half, size * circle_radius(arc), tube, low, high)

@@ -117,11 +117,17 @@ def _trim(probes: Probes, probe: int, contour: Contour, shapes: Doubles, followi
     first, stop = probes.cut_first[probe], probes.cut_first[probe + 1]
     for attempt in range(1, 9):
         for cap in range(3 + stop - first):
-            axis = load(probes.sides, probe, 3 * cap) if cap < 3 else load(probes.cuts, first + cap - 3)
+            axis = (
+                load(probes.sides, probe, 3 * cap)
+                if cap < 3
+                else load(probes.cuts, first + cap - 3)
+            )
             height = 0.0 if cap < 3 else probes.cuts[first + cap - 3, 3]
             store(contour.caps, cap, 0, axis)
             # All the probes on one spindle torus pass through its cusps: a tie to be broken.
-            contour.caps[cap, 3] = height - 3.0**attempt * 1e-10 * (1 + math.sin(cap * cap + attempt))
+            contour.caps[cap, 3] = height - 3.0**attempt * 1e-10 * (
+                1 + math.sin(cap * cap + attempt)
+            )
         arcs = trace(contour, 3 + stop - first)
         if arcs >= 0 and _chain(contour, arcs, shapes, following):
             return arcs

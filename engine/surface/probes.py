@@ -45,7 +45,9 @@ def find_probes(spheres: Spheres, graph: Graph, patch_region: Ints) -> Probes:
 @helper
 def contact(spheres: Spheres, probes: Probes, probe: int, corner: int) -> Vec:
     """The direction from a probe's centre to one of its three atoms."""
-    return unit(sub(load(spheres.centres, probes.atoms[probe, corner]), load(probes.centres, probe)))
+    return unit(
+        sub(load(spheres.centres, probes.atoms[probe, corner]), load(probes.centres, probe))
+    )
 
 
 @kernel

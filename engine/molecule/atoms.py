@@ -1,0 +1,55 @@
+"""What every reader returns: a file's atoms as plain columns."""
+
+from dataclasses import dataclass, field, fields, replace
+
+import numpy as np
+
+from ..arrays import Bools, Doubles, Floats, Ints, Strings
+
+
+@dataclass(frozen=True)
+class AtomTable:
+    """Atoms in the file's order. An empty string means that the file does not say."""
+
+    names: Strings
+    elements: Strings
+    residue_names: Strings
+    residue_numbers: Ints
+    insertion_codes: Strings
+    chains: Strings
+    segments: Strings
+    altlocs: Strings
+    bfactors: Floats
+    starts_chain: Bools  # follows a TER record
+    radii: Doubles | None = None  # where the file has its own
+    bonds: Ints = field(default_factory=lambda: np.empty((0, 2), np.int32))
+    all_bonds: bool = False  # whether `bonds` is complete, so that none need be guessed
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @classmethod
+    def blank(cls, count: int) -> "AtomTable":
+        """Nameless atoms, each a residue by itself."""
+        text, numbers = np.full(count, ""), np.arange(1, count + 1, dtype=np.int32)
+        zeros, never = np.zeros(count, np.float32), np.zeros(count, np.bool_)
+        return cls(text, text, text, numbers, text, text, text, text, zeros, never)
+
+    def subset(self, keep: Bools) -> "AtomTable":
+        columns = {
+            column.name: value[keep]
+            for column in fields(self)
+            if column.name != "bonds"
+            and isinstance(value := getattr(self, column.name), np.ndarray)
+        }
+        rows = (np.cumsum(keep) - 1).astype(np.int32)
+        return replace(self, bonds=rows[self.bonds[keep[self.bonds].all(axis=1)]], **columns)
+
+    def first_conformer(self) -> Bools:
+        """Which atoms remain when each residue keeps only its first alternate location."""
+        keep = np.ones(len(self), np.bool_)
+        chosen: dict[tuple[object, ...], object] = {}
+        for row in np.flatnonzero(self.altlocs != ""):
+            place = self.chains[row], self.residue_numbers[row], self.insertion_codes[row]
+            keep[row] = chosen.setdefault(place, self.altlocs[row]) == self.altlocs[row]
+        return keep

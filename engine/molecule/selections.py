@@ -1,0 +1,113 @@
+"""Selections in MDAnalysis's language, with a few more words."""
+
+import re
+import warnings
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..arrays import Bools, Bytes, Floats
+from ..errors import InputError
+from .elements import VIRTUAL
+from .secondary import HELIX, STRAND, secondary_structure
+from .topology import Kind, Topology
+
+_KINDS = {
+    "all": tuple(Kind),
+    "protein": (Kind.PROTEIN,),
+    "nucleic": (Kind.NUCLEIC,),
+    "polymer": (Kind.PROTEIN, Kind.NUCLEIC),
+    "ligand": (Kind.LIGAND,),
+    "water": (Kind.WATER,),
+    "ion": (Kind.ION,),
+}
+_STRUCTURES = {"helix": HELIX, "sheet": STRAND}
+_MOVING = {"around", "sphzone", "sphlayer", "isolayer", "cyzone", "cylayer", "point", "prop"}
+_TOKEN = re.compile(r"[()]|[^\s()]+")
+_universes: WeakKeyDictionary[Topology, Any] = WeakKeyDictionary()
+
+
+def of_kind(topology: Topology, *kinds: Kind) -> Bools:
+    """The atoms of the residues of these kinds."""
+    return np.isin(topology.residue_kinds, kinds)[topology.atom_residue]
+
+
+def surface_atoms(topology: Topology) -> Bools:
+    """What a surface wraps by default: the polymers, or every atom where there is none."""
+    polymer = of_kind(topology, *_KINDS["polymer"])
+    return (polymer if polymer.any() else ~polymer) & (topology.elements != VIRTUAL)
+
+
+def is_dynamic(text: str) -> bool:
+    """Whether a selection depends on the coordinates."""
+    words = set(_TOKEN.findall(text))
+    return bool(words & {*_MOVING, *_STRUCTURES} or ("same" in words and words & {"x", "y", "z"}))
+
+
+def select(
+    topology: Topology, text: str, positions: Floats, secondary: Bytes | None = None
+) -> Bools:
+    """Which atoms `text` selects in one frame."""
+    words = _TOKEN.findall(text)
+    if not words:
+        raise InputError('The selection is empty. Write one such as "protein" or "resname LIG".')
+    groups = {word: of_kind(topology, *_KINDS[word]) for word in words if word in _KINDS}
+    for word in _STRUCTURES.keys() & words:
+        secondary = secondary_structure(topology, positions) if secondary is None else secondary
+        groups[word] = secondary[topology.atom_residue] == _STRUCTURES[word]
+    if len(words) == 1 and groups:
+        return groups[words[0]]
+    universe = _universe(topology)
+    universe.atoms.positions = positions
+    query = " ".join(f"group _{word}" if word in groups else word for word in words)
+    named = {f"_{word}": universe.atoms[mask] for word, mask in groups.items()}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            atoms = universe.select_atoms(query, periodic=False, **named)
+    except Exception as error:  # the parser fails on bad text with every kind of exception
+        cause = str(error).replace("group _", "").strip(" .") or "it ends too early"
+        raise InputError(
+            f'The selection "{text}" is not understood: {cause}. '
+            'Write one such as "protein and resid 10:20" or "around 5 ligand".'
+        ) from error
+    mask = np.zeros(topology.atom_count, np.bool_)
+    mask[atoms.indices] = True
+    return mask
+
+
+def _universe(topology: Topology) -> Any:
+    if topology in _universes:
+        return _universes[topology]
+    import MDAnalysis
+
+    chains = topology.chain_names[topology.residue_chain]
+    segments = np.where(topology.residue_segments == "", chains, topology.residue_segments)
+    segids, residue_segment = np.unique(segments, return_inverse=True)
+    counts = topology.atom_count, topology.residue_count, len(segids)
+    universe = MDAnalysis.Universe.empty(
+        *counts,
+        atom_resindex=topology.atom_residue,
+        residue_segindex=residue_segment,
+        trajectory=True,
+    )
+    columns = {
+        "names": topology.atom_names,
+        "ids": np.arange(1, topology.atom_count + 1),
+        "elements": topology.elements,
+        "types": topology.elements,
+        "radii": topology.radii,
+        "tempfactors": topology.bfactors,
+        "chainIDs": chains[topology.atom_residue],
+        "resnames": topology.residue_names,
+        "resids": topology.residue_numbers,
+        "resnums": topology.residue_numbers,
+        "icodes": topology.insertion_codes,
+        "segids": segids,
+    }
+    for name, values in columns.items():
+        universe.add_TopologyAttr(name, values.tolist())
+    universe.add_TopologyAttr("bonds", list(map(tuple, topology.bonds.tolist())))
+    _universes[topology] = universe
+    return universe

@@ -1,0 +1,77 @@
+"""What does not change from frame to frame: parallel arrays with offset tables."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+from ..arrays import Bytes, Doubles, Floats, Ints, Strings
+
+
+class Kind(IntEnum):
+    """What a residue is."""
+
+    PROTEIN = 0
+    NUCLEIC = 1
+    LIGAND = 2
+    WATER = 3
+    ION = 4
+    VIRTUAL = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """An unbroken run of backbone."""
+
+    chain: int
+    kind: Literal["protein", "nucleic"]
+    closed: bool
+    residues: Ints
+    anchors: Ints  # the atom that the ribbon follows: Cα, or C4′ or P
+    guides: Ints  # the atom towards which the ribbon is wide: O, or C1′; -1 where missing
+
+
+@dataclass(frozen=True, eq=False)
+class Topology:
+    """Atoms in the file's order. A residue is a run of atoms, and a chain a run of residues."""
+
+    atom_names: Strings
+    elements: Strings
+    radii: Doubles  # van der Waals, in Å; 0 for a virtual site
+    bfactors: Floats
+    atom_residue: Ints
+    residue_offsets: Ints  # [residues + 1] into the atoms
+    residue_names: Strings
+    residue_numbers: Ints
+    insertion_codes: Strings
+    residue_segments: Strings
+    residue_kinds: Bytes  # of `Kind`
+    residue_chain: Ints
+    backbone: Ints  # [residues, 4] the atoms N, Cα, C and O; -1 where missing
+    chain_offsets: Ints  # [chains + 1] into the residues
+    chain_names: Strings  # a name returns where ligands follow all the polymers
+    bonds: Ints  # [bonds, 2]
+    traces: tuple[Trace, ...]
+
+    @property
+    def atom_count(self) -> int:
+        return len(self.atom_names)
+
+    @property
+    def residue_count(self) -> int:
+        return len(self.residue_names)
+
+    @property
+    def chain_count(self) -> int:
+        """The number of different chain names."""
+        return len(set(self.chain_names.tolist()))
+
+    def residue_label(self, residue: int) -> str:
+        """Such as "A:LEU84"."""
+        name = str(self.residue_names[residue])
+        gap = " " if name[-1:].isdigit() else ""
+        number = f"{self.residue_numbers[residue]}{self.insertion_codes[residue]}"
+        return f"{self.chain_names[self.residue_chain[residue]]}:{name}{gap}{number}"
+
+    def atom_label(self, atom: int) -> str:
+        """Such as "A:LEU84 CA"."""
+        return f"{self.residue_label(self.atom_residue[atom])} {self.atom_names[atom]}"

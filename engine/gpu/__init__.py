@@ -1,1 +1,13 @@
-"""The OpenGL context, shaders, buffers and render targets. No chemistry."""
+"""OpenGL: the context, shaders, buffers and render targets. It knows no chemistry."""
+
+from .batches import Batch, ScreenPass
+from .context import STORAGE_BUFFERS, Gpu, close_display, has_display, headless, open_window
+from .fragments import FragmentLists
+from .presenter import Presenter
+from .tables import upload_table
+from .targets import Targets
+
+__all__ = [
+    "STORAGE_BUFFERS", "Batch", "FragmentLists", "Gpu", "Presenter", "ScreenPass", "Targets", "close_display",
+    "has_display", "headless", "open_window", "upload_table",
+]  # fmt: skip

@@ -56,8 +56,8 @@ def select(
     for word in _STRUCTURES.keys() & words:
         secondary = secondary_structure(topology, positions) if secondary is None else secondary
         groups[word] = secondary[topology.atom_residue] == _STRUCTURES[word]
-    if len(words) == 1 and groups:
-        return groups[words[0]]
+    if len(words) % 2 and groups.keys() >= set(words[::2]) and set(words[1::2]) <= {"or"}:
+        return np.logical_or.reduce(list(groups.values()))  # spares the import of MDAnalysis
     universe = _universe(topology)
     universe.atoms.positions = positions
     query = " ".join(f"group _{word}" if word in groups else word for word in words)

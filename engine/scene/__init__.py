@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from .colors import COLOR_SCHEMES, Rgb, parse_color
+from .presets import DEFAULT_STYLE, SMALL_MOLECULES, expand, preset
 from .reading import read_scene
 from .specs import (
     FORMAT,
@@ -22,8 +23,10 @@ DEMO_SCENE = Path(__file__).resolve().parents[2] / "scenes" / "demo.toml"
 
 __all__ = [
     "COLOR_SCHEMES",
+    "DEFAULT_STYLE",
     "DEMO_SCENE",
     "FORMAT",
+    "SMALL_MOLECULES",
     "STYLES",
     "CameraSpec",
     "EffectsSpec",
@@ -34,7 +37,9 @@ __all__ = [
     "SceneSpec",
     "Vector",
     "check_style",
+    "expand",
     "parse_color",
+    "preset",
     "read_scene",
     "write_scene",
 ]

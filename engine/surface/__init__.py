@@ -2,6 +2,7 @@
 
 from .build import LARGEST_PROBE, SMALLEST_PROBE, SurfaceGeometry, build_surface, check_probe
 from .measures import Measures, measure
+from .patches import Patches, pack
 from .regions import OUTER
 
 __all__ = [
@@ -9,8 +10,10 @@ __all__ = [
     "OUTER",
     "SMALLEST_PROBE",
     "Measures",
+    "Patches",
     "SurfaceGeometry",
     "build_surface",
     "check_probe",
     "measure",
+    "pack",
 ]

@@ -1,0 +1,36 @@
+"""The command line. A command's module is imported only when it runs, to start quickly."""
+
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from ..engine.errors import CavitasError
+from .arguments import parse
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return the exit status: 0, or 2 for input that cannot be used."""
+    options = parse(list(sys.argv[1:] if arguments is None else arguments))
+    handler, log = logging.StreamHandler(), logging.getLogger("cavitas")
+    handler.setFormatter(logging.Formatter("cavitas: %(message)s"))
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # not every terminal has Å
+    try:
+        importlib.import_module(f".{options.command}", __name__).run(options)
+        sys.stdout.flush()
+    except CavitasError as error:
+        print(f"cavitas: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        log.removeHandler(handler)
+    return 0

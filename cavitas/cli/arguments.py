@@ -1,0 +1,113 @@
+"""The commands and their options."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable
+from pathlib import Path
+
+from .. import __version__
+from ..engine.scene import STYLES
+
+
+def parse(arguments: list[str]) -> Namespace:
+    command = arguments.pop(0) if arguments and arguments[0] in COMMANDS else "window"
+    summary, declare = COMMANDS.get(command, ("Show a moving protein from the inside.", _window))
+    others = "".join(f"\n  cavitas {name:9}{text}" for name, (text, _) in COMMANDS.items())
+    parser = ArgumentParser(
+        "cavitas" if command == "window" else f"cavitas {command}",
+        description=summary,
+        epilog=f"other commands, each with its own --help:{others}"
+        if command == "window"
+        else None,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # an abbreviation would break when a new option is added
+    )
+    declare(parser)
+    return parser.parse_intermixed_args(arguments, Namespace(command=command))
+
+
+def _size(text: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"([1-9]\d{0,5})[xX×]([1-9]\d{0,5})", text)):
+        raise ArgumentTypeError(f'"{text}" is not a size. Write it as 1280x720.')
+    return int(found[1]), int(found[2])
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f'"{text}" is not a whole number from 1 up.')
+    return int(text)
+
+
+def _inputs(parser: ArgumentParser, optional: bool = False) -> None:
+    what = "a scene (.toml), structure or topology" + ("; without it, the demo" if optional else "")
+    parser.add_argument(
+        "input", metavar="INPUT", type=Path, nargs="?" if optional else None, help=what
+    )
+    parser.add_argument(
+        "trajectories",
+        metavar="TRAJ",
+        type=Path,
+        nargs="*",
+        default=[],
+        help="played one after another",
+    )
+
+
+def _picture(parser: ArgumentParser) -> None:
+    _inputs(parser, optional=True)
+    add = parser.add_argument
+    add("--size", metavar="WxH", type=_size, default=(1280, 720), help="in pixels (1280x720)")
+    add("--style", help=f"in place of the scene's representations: {', '.join(STYLES)}")
+    add("--effects", choices=("on", "off"), help="ambient occlusion, silhouettes, anti-aliasing")
+    add("--assembly", metavar="ID", help="the biological assembly to show")
+    add(
+        "--plugin",
+        metavar="FILE.py",
+        type=Path,
+        action="append",
+        default=[],
+        help="a script to run",
+    )
+    add("--allow-plugins", action="store_true", help="run the plugins that the scene names")
+
+
+def _frame(parser: ArgumentParser) -> None:
+    parser.add_argument("--frame", metavar="N", type=int, default=0, help="counted from 0 (0)")
+
+
+def _json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def _window(parser: ArgumentParser) -> None:
+    _picture(parser)
+    parser.add_argument("--version", action="version", version=f"cavitas {__version__}")
+
+
+def _render(parser: ArgumentParser) -> None:
+    _picture(parser)
+    _frame(parser)
+    add = parser.add_argument
+    add("-o", "--output", metavar="FILE.png", type=Path, help="the picture (INPUT's name, here)")
+    add("--depth", metavar="FILE.npy", type=Path, help="also save each pixel's depth in Å")
+
+
+def _info(parser: ArgumentParser) -> None:
+    _inputs(parser)
+    _frame(parser)
+    _json(parser)
+    parser.add_argument("--select", metavar="TEXT", default="all", help="count these atoms")
+
+
+def _bench(parser: ArgumentParser) -> None:
+    _picture(parser)
+    _json(parser)
+    parser.add_argument("--count", metavar="N", type=_positive, default=20, help="frames (20)")
+
+
+COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
+    "render": ("Draw a picture, with no display needed.", _render),
+    "info": ("Say what was read.", _info),
+    "bench": ("Time whole frames.", _bench),
+    "doctor": ("Check the OpenGL driver.", lambda parser: None),
+}

@@ -1,0 +1,40 @@
+"""`cavitas render`"""
+
+import itertools
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from ..components import Selection
+from ..engine.errors import InputError
+from ..engine.files import check_writable, replacing
+from ..viewer import Viewer
+from .scenes import styled_scene
+
+
+def run(options: Namespace) -> None:
+    output = options.output or _unused_name(options.input)
+    for path, suffix in ((output, ".png"), (options.depth, ".npy")):
+        if path is not None:
+            check_writable(path)
+            if path.suffix.lower() != suffix:
+                raise InputError(f"{path}: only {suffix} can be written here. Change the suffix.")
+    with Viewer(styled_scene(options), options.size) as viewer:
+        viewer.seek(options.frame)
+        viewer.step()
+        if not any(selection.atoms.any() for _, selection in viewer.world.query(Selection)):
+            raise InputError("No atom is shown. Change the selections, or try --style sticks.")
+        with replacing(output) as scratch:
+            Image.fromarray(viewer.image()).save(scratch, "PNG")
+        if options.depth is not None:
+            with replacing(options.depth) as scratch, scratch.open("wb") as file:
+                np.save(file, viewer.depth())
+    print(output)
+
+
+def _unused_name(source: Path | None) -> Path:
+    stem = source.name.partition(".")[0] if source else "demo"
+    names = (Path(f"{stem}-{n}.png" if n > 1 else f"{stem}.png") for n in itertools.count(1))
+    return next(name for name in names if not name.exists())

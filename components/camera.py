@@ -1,0 +1,32 @@
+"""The camera, and the view that is derived from it."""
+
+from dataclasses import dataclass
+
+from pyglm import glm
+
+from ..engine.core import Tracked
+from ..engine.scene import CameraSpec
+
+
+@dataclass
+class Camera(Tracked):
+    position: glm.dvec3
+    target: glm.dvec3
+    up: glm.dvec3
+    orthographic: bool = False
+    fov: float = 30.0  # degrees from top to bottom, in perspective
+    height: float = 40.0  # Å from top to bottom, if orthographic
+
+
+@dataclass
+class Framing:
+    """Asks for the camera to frame what is shown, keeping whatever `fixed` gives."""
+
+    fixed: CameraSpec
+
+
+@dataclass
+class View(Tracked):
+    matrix: glm.dmat4x4
+    projection: glm.dmat4x4
+    near: float

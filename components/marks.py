@@ -1,0 +1,24 @@
+"""Marks to put on a molecule, a chain, a residue or a cavity."""
+
+from dataclasses import dataclass
+
+from ..engine.core import Tracked
+
+
+@dataclass
+class Tint(Tracked):
+    """One colour in place of the scheme's. A residue's wins over its chain's."""
+
+    color: tuple[float, float, float]  # sRGB, from 0 to 1
+
+
+@dataclass
+class Hidden(Tracked):
+    """Not drawn, and no part of any surface. It may be put on a representation too."""
+
+
+@dataclass
+class Picked(Tracked):
+    """On the residue or cavity that was clicked last."""
+
+    atom: int | None = None  # the row of the atom under the pointer

@@ -1,0 +1,74 @@
+"""Per-pixel lists of transparent fragments. See shaders/transparency/."""
+
+import math
+from collections.abc import Callable
+
+import moderngl
+import numpy as np
+
+from ..errors import GraphicsError
+from .context import Gpu
+from .shaders import set_inputs
+from .targets import Targets
+
+_NODE_BYTES = 20
+_GROUP = 8  # the side of the resolve shader's work group
+_LARGEST_BUFFER = 2**27  # bytes; every OpenGL 4.3 driver that matters allows this much
+
+
+class FragmentLists:
+    """The store grows when it overflows. At its largest, the picture is drawn in bands."""
+
+    def __init__(self, gpu: Gpu, nodes: int = 2**20, most: int = _LARGEST_BUFFER // _NODE_BYTES):
+        self._gpu, self._most = gpu, most
+        self._heads = gpu.ctx.buffer(reserve=8, dynamic=True)
+        self._nodes = gpu.ctx.buffer(reserve=nodes * _NODE_BYTES, dynamic=True)
+
+    @property
+    def capacity(self) -> int:
+        return self._nodes.size // _NODE_BYTES
+
+    def compose(self, targets: Targets, draw: Callable[[dict[str, object]], None]) -> None:
+        """Blend over `targets` what `draw` appends. It gets uniforms, and may be called often."""
+        width, height = targets.size
+        step = _LARGEST_BUFFER // 4 // width - 1
+        bands = [(row, min(row + step, height)) for row in range(0, height, step)]
+        while bands:
+            bottom, top = bands.pop()
+            needed = self._append(targets, draw, bottom, top)
+            if needed < self.capacity:
+                self._resolve(targets, bottom, top)
+            elif needed < self._most:
+                self._nodes.orphan(min(needed * 3 // 2 + 1, self._most) * _NODE_BYTES)
+                bands.append((bottom, top))
+            elif top - bottom > 1:
+                middle = (bottom + top) // 2
+                bands += [(bottom, middle), (middle, top)]
+            else:
+                raise GraphicsError("One row of pixels has too many layers. Show fewer surfaces.")
+
+    def _append(
+        self, targets: Targets, draw: Callable[[dict[str, object]], None], bottom: int, top: int
+    ) -> int:
+        ctx, width = self._gpu.ctx, targets.size[0]
+        self._heads.orphan(4 + 4 * width * (top - bottom))
+        self._heads.write(np.zeros(self._heads.size, np.uint8))
+        self._heads.bind_to_storage_buffer(0)
+        self._nodes.bind_to_storage_buffer(1)
+        targets.picture.use()
+        targets.picture.scissor = (0, bottom, width, top - bottom)
+        ctx.enable_only(moderngl.NOTHING)
+        try:
+            draw({"u_band": (width, bottom, top), "u_capacity": self.capacity})
+        finally:
+            targets.picture.scissor = (0, 0, *targets.size)
+        ctx.memory_barrier()
+        return int(np.frombuffer(self._heads.read(4), np.uint32)[0])
+
+    def _resolve(self, targets: Targets, bottom: int, top: int) -> None:
+        shader, width = self._gpu.shaders.compute("transparency/resolve"), targets.size[0]
+        set_inputs(shader, {"u_band": (width, bottom, top), "u_geometry": targets.geometry})
+        targets.color.bind_to_image(0)
+        targets.ids.bind_to_image(1)
+        shader.run(math.ceil(width / _GROUP), math.ceil((top - bottom) / _GROUP))
+        self._gpu.ctx.memory_barrier()

@@ -1,0 +1,25 @@
+"""Arrays as textures, which unlike storage buffers exist in OpenGL 4.1. See lib/table.glsl."""
+
+from typing import Any
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+_WIDTH = 4096
+
+
+def upload_table(
+    ctx: moderngl.Context, rows: NDArray[Any], old: moderngl.Texture | None = None
+) -> moderngl.Texture:
+    """A texel to a row of up to four float32 or uint8. `old` is used again if it has room."""
+    count, components = rows.shape
+    kind = "f1" if rows.dtype == np.uint8 else "f4"
+    height = count // _WIDTH + 1
+    if old is None or old.height < height or (old.components, old.dtype) != (components, kind):
+        old = ctx.texture((_WIDTH, height), components, dtype=kind)
+        old.filter = moderngl.NEAREST, moderngl.NEAREST
+    padded = np.zeros((height * _WIDTH, components), np.uint8 if kind == "f1" else np.float32)
+    padded[:count] = rows
+    old.write(padded, viewport=(0, 0, _WIDTH, height))
+    return old

@@ -1,0 +1,208 @@
+"""The control points of the ribbons: all that goes to the GPU for them in a frame.
+
+The curve is a uniform cubic B-spline. Its control points are pushed outwards so that it passes
+through the anchor atoms, since a plain one would draw a helix at 60% of its radius. Strands are
+smoothed first, to take out their pleat.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Bytes, Doubles, Floats, Ints
+from ..kernels import helper, kernel
+from ..vectors import Vec, add, along, cross, dot, load, perpendicular, scale, store, sub, unit
+from .secondary import COIL, HELIX, STRAND
+from .topology import Topology
+
+# The cross-sections of shaders/ribbon/curve.glsl, after COIL, HELIX and STRAND.
+ARROW, NUCLEIC = 3, 4
+
+_PAD = 2  # points before and after each trace: wrapped round if it is closed, else mirrored
+_ROUNDS = 10  # each halves the distance from the curve to the anchors
+
+
+class SplineLayout(NamedTuple):
+    """Where each control point comes from. It depends on the topology alone."""
+
+    first: Ints  # [traces + 1] each trace's range of points, padding included
+    closed: Bools
+    residues: Ints  # [points]
+    anchors: Ints
+    guides: Ints
+    nucleic: Bools
+
+
+def spline_layout(topology: Topology) -> SplineLayout:
+    def padded(column: str) -> Ints:
+        parts = [
+            np.pad(getattr(trace, column), _PAD, "wrap" if trace.closed else "edge")
+            for trace in topology.traces
+        ]
+        return np.concatenate([np.empty(0, np.int32), *parts])
+
+    sizes = np.array([len(trace.residues) + 2 * _PAD for trace in topology.traces], np.int32)
+    return SplineLayout(
+        np.append(0, np.cumsum(sizes)).astype(np.int32),
+        np.array([trace.closed for trace in topology.traces], np.bool_),
+        padded("residues"),
+        padded("anchors"),
+        padded("guides"),
+        np.repeat(
+            np.array([trace.kind == "nucleic" for trace in topology.traces], np.bool_), sizes
+        ),
+    )
+
+
+def ribbon_pieces(layout: SplineLayout, atoms: Bools) -> Floats:
+    """A row to each residue whose anchor is in `atoms`: point, anchor, and how it starts and ends.
+
+    An end is 0 where the ribbon goes on, 1 where the selection stops, and 2 where the trace does.
+    """
+    chosen = atoms[layout.anchors]
+    padding = np.zeros(len(chosen), np.bool_)
+    for offset in range(_PAD):
+        padding[layout.first[:-1] + offset] = padding[layout.first[1:] - 1 - offset] = True
+    beyond = padding & ~np.repeat(layout.closed, np.diff(layout.first))
+    ends = np.where(beyond, 2, ~chosen)
+    points = np.flatnonzero(chosen & ~padding)
+    columns = points, layout.anchors[points], ends[points - 1], ends[points + 1]
+    return np.stack(columns, axis=1).astype(np.float32)
+
+
+def control_points(layout: SplineLayout, positions: Floats, secondary: Bytes) -> Floats:
+    """[points, 8]: the position, the cross-section, the ribbon's wide direction, and a spare."""
+    shapes = np.where(layout.nucleic, NUCLEIC, secondary[layout.residues]).astype(np.uint8)
+    anchors = positions[layout.anchors].astype(np.float64)
+    guides = np.where(layout.guides[:, None] < 0, 0, positions[layout.guides] - anchors)
+    return _control_points(layout, anchors, guides, shapes)
+
+
+@kernel
+def _control_points(
+    layout: SplineLayout, anchors: Doubles, guides: Doubles, shapes: Bytes
+) -> Floats:
+    out = np.zeros((len(anchors), 8), np.float32)
+    targets, points, angles = anchors.copy(), anchors.copy(), np.empty(len(anchors))
+    for trace in range(len(layout.closed)):
+        a, b, closed = layout.first[trace], layout.first[trace + 1], layout.closed[trace]
+        _extend(anchors[a:b], closed)
+        _smooth(anchors[a:b], shapes[a:b], targets[a:b])
+        _interpolate(targets[a:b], points[a:b], closed)
+        for point in range(a, b):
+            store(out, point, 0, load(points, point))
+            ends = point == b - 1 or shapes[point + 1] != STRAND
+            ends |= not closed and point == b - _PAD - 1
+            out[point, 3] = ARROW if shapes[point] == STRAND and ends else shapes[point]
+        _carry_frame(points[a:b], out[a:b])
+        for point in range(1, b - a - 1):
+            # Either end of a closed trace repeats the other, so both must take the same turn.
+            seam = closed and not 2 * _PAD <= point < b - a - 2 * _PAD
+            angles[a + point] = math.nan
+            if shapes[a + point] in (HELIX, STRAND) or seam:
+                wide = _wide_direction(anchors[a:b], guides[a:b], shapes[a:b], point)
+                carried, tangent = load(out, a + point, 4), _tangent(points[a:b], point)
+                angles[a + point] = math.atan2(
+                    dot(wide, cross(tangent, carried)), dot(wide, carried)
+                )
+        _spread_twist(angles[a + 1 : b - 1])
+        for point in range(1, b - a - 1):
+            carried, angle = load(out, a + point, 4), angles[a + point]
+            sideways = cross(_tangent(points[a:b], point), carried)
+            store(
+                out, a + point, 4, along(scale(carried, math.cos(angle)), sideways, math.sin(angle))
+            )
+    return out
+
+
+@helper
+def _extend(points: Doubles, closed: bool) -> None:
+    """Fill the padding from the points between."""
+    count = len(points) - 2 * _PAD
+    for step in range(_PAD):
+        for point, inwards in ((_PAD - 1 - step, 1), (_PAD + count + step, -1)):
+            straight = sub(
+                scale(load(points, point + inwards), 2.0), load(points, point + 2 * inwards)
+            )
+            store(points, point, 0, load(points, point + inwards * count) if closed else straight)
+
+
+@helper
+def _smooth(anchors: Doubles, shapes: Bytes, targets: Doubles) -> None:
+    for point in range(_PAD, len(anchors) - _PAD):
+        if shapes[point] != COIL and shapes[point] != HELIX:
+            beside = add(load(anchors, point - 1), load(anchors, point + 1))
+            weight = 0.25 if shapes[point] == STRAND else 0.1
+            store(
+                targets,
+                point,
+                0,
+                along(scale(load(anchors, point), 1 - 2 * weight), beside, weight),
+            )
+
+
+@helper
+def _interpolate(targets: Doubles, points: Doubles, closed: bool) -> None:
+    """Solve (p[i−1] + 4 p[i] + p[i+1]) / 6 = target[i], by Gauss–Seidel."""
+    for _ in range(_ROUNDS):
+        _extend(points, closed)
+        for point in range(_PAD, len(points) - _PAD):
+            beside = add(load(points, point - 1), load(points, point + 1))
+            store(points, point, 0, along(scale(load(targets, point), 1.5), beside, -0.25))
+    _extend(points, closed)
+
+
+@helper
+def _tangent(points: Doubles, point: int) -> Vec:
+    return unit(sub(load(points, point + 1), load(points, point - 1)))
+
+
+@helper
+def _carry_frame(points: Doubles, out: Floats) -> None:
+    """Carry a direction along the curve without twisting it."""
+    before = _tangent(points, 1)
+    carried = perpendicular(before)
+    for point in range(1, len(points) - 1):
+        tangent = _tangent(points, point)
+        turn = dot(carried, tangent) / max(1 + dot(before, tangent), 1e-6)
+        carried = along(carried, add(before, tangent), -turn)
+        carried = unit(along(carried, tangent, -dot(carried, tangent)))
+        store(out, point, 4, carried)
+        before = tangent
+
+
+@helper
+def _across_peptide(anchors: Doubles, guides: Doubles, point: int) -> Vec:
+    """Cα→O, at right angles to the step to the next Cα. Zero where there is no O."""
+    step, guide = unit(sub(load(anchors, point + 1), load(anchors, point))), load(guides, point)
+    return along(guide, step, -dot(guide, step))
+
+
+@helper
+def _wide_direction(anchors: Doubles, guides: Doubles, shapes: Bytes, point: int) -> Vec:
+    """The direction in which the ribbon is wide at a residue. Its sign means nothing."""
+    before = _across_peptide(anchors, guides, point - 1)
+    after = _across_peptide(anchors, guides, point)
+    wide = along(after, before, 1.0 if dot(before, after) >= 0 else -1.0)
+    if shapes[point] == HELIX or dot(wide, wide) < 0.01:
+        # Carbonyls lean out of a helix, whereas its binormal lies flat on it.
+        here = load(anchors, point)
+        return cross(sub(here, load(anchors, point - 1)), sub(load(anchors, point + 1), here))
+    return wide
+
+
+@helper
+def _spread_twist(angles: Doubles) -> None:
+    """Flip each angle to within a quarter turn of the last; a coil (NaN) shares out the rest."""
+    last = -1
+    for point in range(len(angles)):
+        if math.isnan(angles[point]):
+            continue
+        start = angles[last] if last >= 0 else angles[point]
+        turn = (angles[point] - start + math.pi / 2) % math.pi - math.pi / 2
+        for between in range(last + 1, point + 1):
+            angles[between] = start + turn * (between - last) / (point - last)
+        last = point
+    for point in range(last + 1, len(angles)):
+        angles[point] = angles[last] if last >= 0 else 0.0

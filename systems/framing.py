@@ -1,0 +1,64 @@
+"""Place a camera that asks for it, so that everything shown is in view."""
+
+import math
+
+import numpy as np
+from pyglm import glm
+
+from ..components import Camera, Coordinates, Framing, Molecule, Representation, Selection, Viewport
+from ..engine.arrays import Doubles
+from ..engine.core import App, Phase, World
+from ..engine.scene import CameraSpec
+
+_MARGIN = 1.06
+
+
+def setup(app: App) -> None:
+    app.add_system(framing, Phase.DERIVE, after=["selection"])
+
+
+def framing(app: App) -> None:
+    viewport = app.world.resource(Viewport)
+    for entity, camera, request in app.world.query(Camera, Framing):
+        app.world.remove(entity, Framing)
+        _frame(camera, request.fixed, _shown_spheres(app.world), viewport.width / viewport.height)
+
+
+def _shown_spheres(world: World) -> Doubles:
+    spheres = [np.empty((0, 4))]
+    for _, shown, selection in world.query(Representation, Selection):
+        positions = world.get(shown.molecule, Coordinates).positions
+        radii = world.get(shown.molecule, Molecule).topology.radii
+        spheres.append(np.column_stack([positions, radii])[selection.atoms])
+    found = np.concatenate(spheres)
+    return found if len(found) else np.array([[0.0, 0.0, 0.0, 10.0]])
+
+
+def _axes(back: glm.dvec3, up: glm.dvec3) -> Doubles:
+    """Rows: right, up and towards the camera. An `up` along the line of sight is replaced."""
+    sides = (glm.cross(option, back) for option in (up, glm.dvec3(0, 0, -1), glm.dvec3(0, 1, 0)))
+    right = glm.normalize(next(side for side in sides if glm.length(side) > 1e-6))
+    return np.array([right, glm.cross(back, right), back])
+
+
+def _frame(camera: Camera, fixed: CameraSpec, spheres: Doubles, aspect: float) -> None:
+    centres, radii = spheres[:, :3], np.maximum(spheres[:, 3], 1.0)
+    up = glm.normalize(glm.dvec3(fixed.up or camera.up))
+    back = glm.dvec3(glm.normalize(camera.position - camera.target))
+    if fixed.position is None and glm.length(glm.cross(up, back)) < 1e-6:
+        back = glm.dvec3(0, -1, 0)
+    axes = _axes(back, up)
+    seen = centres @ axes.T
+    middle = ((seen - radii[:, None]).min(axis=0) + (seen + radii[:, None]).max(axis=0)) / 2
+    target = glm.dvec3(fixed.target or middle @ axes)
+    if fixed.position is not None:
+        if glm.distance(glm.dvec3(fixed.position), target) < 1e-6:
+            target -= back
+        axes = _axes(glm.dvec3(glm.normalize(glm.dvec3(fixed.position) - target)), up)
+
+    x, y, z = ((centres - np.array(target)) @ axes.T).T
+    halves = _MARGIN * np.maximum(np.abs(y) + radii, (np.abs(x) + radii) / aspect)
+    distance = float((z + radii + halves / math.tan(math.radians(camera.fov) / 2)).max())
+    camera.target, camera.up = target, glm.dvec3(axes[1])
+    camera.position = glm.dvec3(fixed.position or target + glm.dvec3(axes[2]) * distance)
+    camera.height = fixed.height or 2 * float(halves.max())

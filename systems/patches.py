@@ -1,0 +1,73 @@
+"""Give surfaces their draw calls: one for each of the three kinds of patch."""
+
+import numpy as np
+
+from ..components import (
+    Cavities,
+    Cavity,
+    Drawing,
+    Graphics,
+    Hidden,
+    Molecule,
+    Picked,
+    Representation,
+    Surface,
+    SurfaceShape,
+    Tint,
+)
+from ..engine import palettes
+from ..engine.arrays import Bytes
+from ..engine.core import App, Phase, World
+from ..engine.gpu import Batch, upload_table
+from ..engine.surface import pack
+
+_BOX = ("a_box", "a_edge0", "a_edge1", "a_edge2")
+_ATTRIBUTES = {
+    "convex": (*_BOX, "a_sphere", "a_labels"),
+    "toroidal": (*_BOX, "a_circle", "a_extent", "a_labels"),
+    "concave": (*_BOX, "a_sphere", "a_side0", "a_side1", "a_side2", "a_cap", "a_labels", "a_cuts"),
+}
+
+
+def setup(app: App) -> None:
+    shapes, paints = app.world.watch(), app.world.watch()
+
+    def patches(app: App) -> None:
+        world, ctx = app.world, app.world.resource(Graphics).gpu.ctx
+        for entity, surface, cavities, drawing in world.query(Surface, Cavities, Drawing):
+            if shapes.changed(entity, cavities, surface.cavities, world.revision_of(Hidden)):
+                _upload_patches(world, entity, drawing)
+            if paints.changed(entity, cavities, surface, world.revision_of(Tint, Picked)):
+                colors, old = _region_colors(world, cavities), drawing.inputs.get("u_region_colors")
+                drawing.inputs["u_region_colors"] = upload_table(ctx, colors, old)
+                drawing.inputs["u_opacity"] = surface.opacity, min(surface.exponent, 1e4)
+                drawing.transparent = surface.opacity < 1
+
+    app.add_system(patches, Phase.PREPARE)
+
+
+def _upload_patches(world: World, entity: int, drawing: Drawing) -> None:
+    gpu, shape = world.resource(Graphics).gpu, world.get(entity, SurfaceShape)
+    molecule = world.get(world.get(entity, Representation).molecule, Molecule)
+    wanted = world.get(entity, Surface).cavities
+    shown = [
+        wanted and not world.has(cavity, Hidden) for cavity in world.get(entity, Cavities).entities
+    ]
+    packed = pack(shape.geometry, shape.rows, np.array([True, *shown]), molecule.origin)
+    for kind, attributes in _ATTRIBUTES.items():
+        if kind not in drawing.batches:
+            drawing.batches[kind] = Batch(gpu, f"surface/{kind}", attributes)
+        drawing.batches[kind].write(getattr(packed, kind))
+    for name, texels in (("u_arcs", packed.arcs), ("u_cuts", packed.cuts)):
+        drawing.inputs[name] = upload_table(gpu.ctx, texels, drawing.inputs.get(name))
+    drawing.inputs["u_probe"] = shape.geometry.spheres.probe
+
+
+def _region_colors(world: World, cavities: Cavities) -> Bytes:
+    colors = palettes.cavity_colors([0, *(world.get(e, Cavity).area for e in cavities.entities)])
+    for region, entity in enumerate(cavities.entities, start=1):
+        if (tint := world.find(entity, Tint)) is not None:
+            colors[region] = palettes.as_bytes(tint.color)
+        if world.has(entity, Picked):
+            colors[region] = palettes.highlighted(colors[region])
+    return colors

@@ -6,6 +6,7 @@ threads call into it at once, which a viewer that builds in the background would
 """
 
 import hashlib
+import logging
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -67,3 +69,20 @@ def _pool(process: int) -> ThreadPoolExecutor:
 def _folder_stamp(folder: Path) -> str:
     paths = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Says, once, why the first run is slow."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("cavitas."):
+            self.given = True
+            logging.getLogger("cavitas").info("Compiling kernels. Later runs start at once.")
+
+    def on_end(self, ended: Any) -> None:
+        """numba requires this method."""
+
+
+event.register("numba:compile", _CompileNotice())

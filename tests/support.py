@@ -14,3 +14,16 @@ def shared(name):
     if not path.exists():
         pytest.skip(f"needs the reference file ../shared/data/{name}")
     return path
+
+
+DEMO = ROOT / "scenes" / "demo.toml"
+DEMO_PDB = ROOT / "scenes" / "data" / "1hpv.pdb.gz"
+DEMO_XTC = ROOT / "scenes" / "data" / "1hpv.xtc"
+
+
+def pdb_line(name, residue, number, xyz, chain="A", element="", altloc="", serial=1, icode=""):
+    x, y, z = xyz
+    return (
+        f"ATOM  {serial:5d} {name:^4}{altloc:1}{residue:<4}{chain:1}{number:4d}{icode:1}   "
+        f"{x:8.3f}{y:8.3f}{z:8.3f}  1.00  0.00          {element:>2}\n"
+    )

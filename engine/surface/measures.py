@@ -40,13 +40,16 @@ class _Ball(NamedTuple):
     facing: float  # 1 on an atom, -1 on a probe
 
 
-def measure(surface: SurfaceGeometry, outer: bool = True) -> Measures:
-    """Measure the cavities, and unless `outer` is false the outer surface, whose row is then 0."""
+def measure(surface: SurfaceGeometry, outer: bool = True, about: Doubles | None = None) -> Measures:
+    """Measure the cavities, and unless `outer` is false the outer surface, whose row is then 0.
+
+    Sums are taken about an atom of each region's own wall, which keeps them small. Taking them
+    `about` another point shows whether the surface is closed: only then does nothing change.
+    """
     _, spheres, graph, region, probes, cavities = surface
     skipped = -1 if outer else OUTER
-    # Sums are taken about an atom of each region's own wall, which keeps them small.
     pivots = np.zeros((cavities + 1, 3))
-    pivots[region] = spheres.centres[graph.patch_atom]
+    pivots[region] = spheres.centres[graph.patch_atom] if about is None else about - surface.origin
 
     def rolled(start: int, stop: int) -> Doubles:
         return _sum_rolled(spheres, graph, region, pivots, skipped, start, stop)

@@ -1,0 +1,84 @@
+"""The real window, under Xvfb, driven by xdotool."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from PIL import ImageGrab
+from support import DEMO, ROOT
+
+pytestmark = pytest.mark.skipif(
+    not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool"
+)
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return result
+
+
+@pytest.fixture
+def window():
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "800x600x24", "-nolisten", "tcp"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
+        display = ":" + server.stdout.readline().strip()
+        environment = os.environ | {
+            "DISPLAY": display,
+            "SDL_VIDEODRIVER": "x11",
+            "SDL_VIDEO_WINDOW_POS": "0,0",
+        }
+
+        def xdotool(*words):
+            command = ["xdotool", *map(str, words)]
+            return subprocess.run(
+                command, env=environment, text=True, capture_output=True
+            ).stdout.strip()
+
+        def picture():
+            return np.array(ImageGrab.grab(xdisplay=display).convert("RGB"))
+
+        command = [sys.executable, ROOT / "main.py", DEMO, "--size", "480x360"]
+        with subprocess.Popen(
+            command, env=environment, stdout=subprocess.PIPE, text=True
+        ) as process:
+            try:
+                handle = until(lambda: xdotool("search", "--name", "Cavitas.*1hpv"))
+                xdotool("windowfocus", handle, "mousemove", 240, 180)
+                yield SimpleNamespace(
+                    process=process, xdotool=xdotool, picture=picture, handle=handle,
+                    title=lambda: xdotool("getwindowname", handle),
+                )  # fmt: skip
+            finally:
+                process.kill()
+                server.terminate()
+
+
+def test_a_visit(window):
+    def changes(*action):
+        before = window.picture()[:280]
+        window.xdotool(*action)
+        return until(lambda: (window.picture()[:280] != before).mean() > 0.01)
+
+    assert changes("version")  # it plays by itself
+    window.xdotool("key", "Home", "key", "2")
+    until(lambda: "spacefill" in window.title())
+    window.xdotool("mousemove", 170, 200, "click", 1)
+    label = until(lambda: ":" in window.title().split()[-2] and window.title().split()[-2:])
+    assert window.process.stdout.readline().split() == label
+    assert changes("mousedown", 1, "mousemove", 260, 220, "mouseup", 1)
+    assert changes("click", 4)
+    assert changes("key", "h")
+    window.xdotool("windowsize", window.handle, 800, 600)
+    until(lambda: (window.picture()[-5:, -5:] == 255).all())
+    window.xdotool("key", "q")
+    assert window.process.wait(60) == 0

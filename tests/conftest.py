@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from support import DEMO_PDB
+
+from cavitas.cli import main
+from cavitas.engine.scene import (
+    CameraSpec,
+    EffectsSpec,
+    MoleculeSpec,
+    RepresentationSpec,
+    SceneSpec,
+)
+from cavitas.viewer import Viewer
+
+
+@pytest.fixture
+def view(tmp_path):
+    """Draw a file, or [x, y, z, radius] atoms, without effects. Each style is a name or a dict."""
+    viewers = []
+
+    def draw(source=DEMO_PDB, *styles, size=(160, 120), trajectory=(), scene=None, **camera):
+        if isinstance(source, list | np.ndarray):
+            np.savetxt(path := tmp_path / f"atoms{len(viewers)}.xyzr", np.array(source))
+            source = path
+        specs = [
+            RepresentationSpec(**s) if isinstance(s, dict) else RepresentationSpec(s)
+            for s in styles
+        ]
+        molecule = MoleculeSpec(source, tuple(trajectory), representations=tuple(specs))
+        settings = {"camera": CameraSpec(**camera), "effects": EffectsSpec(False, False, False)}
+        viewers.append(Viewer(SceneSpec((molecule,), **settings | (scene or {})), size))
+        viewers[-1].step()
+        return viewers[-1]
+
+    yield draw
+    for viewer in viewers:
+        viewer.close()
+
+
+@pytest.fixture
+def cavitas(capsys):
+    """Run the command line, and return its status, output and errors."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from oracles.rays import flat
+from shapes import cage
+from support import DEMO_PDB
+
+from cavitas.components import Background, Cavity, Surface
+from cavitas.engine import palettes
+from cavitas.engine.gpu import FragmentLists
+from cavitas.systems import transparency
+
+
+def glass(opacity, exponent=1, **more):
+    return {"style": "surface", "opacity": opacity, "exponent": exponent} | more
+
+
+def transmitted(viewer):
+    """The share of the background that comes through, whatever the lighting."""
+    pictures = []
+    for level in (1.0, 0.0):
+        viewer.world.resource(Background).color = (level,) * 3
+        viewer.step()
+        pictures.append(viewer.image().mean(axis=2))
+    return (pictures[0] - pictures[1]) / 255
+
+
+@pytest.mark.parametrize(("opacity", "exponent"), [(0.3, 1), (0.6, 4), (0.8, 2.5), (0, 3)])
+def test_opacity_follows_the_formula(view, opacity, exponent):
+    atoms = [[0, 0, 8, 2], [0, 0, -8, 4]]  # on the axis: 4 Å and 8 Å of molecule within 22 Å
+    viewer = view(atoms, glass(opacity, exponent), size=(101, 101), **flat(10))
+    thin, thick = (opacity ** (exponent - (exponent - 1) * x) for x in (4 / 22, 8 / 22))
+    through = transmitted(viewer)
+    assert through[50, 50] == pytest.approx((1 - thin) ** 2 * (1 - thick) ** 2, abs=0.005)
+    assert through[50, 80] == pytest.approx((1 - opacity) ** 2, abs=0.005)
+    assert np.isinf(viewer.depth()).all()
+
+
+def test_every_ray_crosses_the_surface_an_even_number_of_times(view):
+    through = transmitted(view(DEMO_PDB, glass(0.1, cavities=False), size=(800, 600)))
+    crossings = np.round(np.log(through[through < 1]) / np.log(0.9))
+    assert crossings.max() >= 8
+    assert np.mean(crossings % 2) < 3e-4
+
+
+def test_hundreds_of_layers_are_all_blended(view):
+    atoms = np.random.default_rng(0).permutation([[0, 0, -9.0 * n, 2] for n in range(300)])
+    through = transmitted(view(atoms, glass(0.002), size=(31, 31), **flat(6)))
+    assert through[15, 15] == pytest.approx(0.998**600, abs=0.005)
+
+
+def test_layers_are_blended_in_order_of_depth_and_stop_at_what_is_opaque(view):
+    atoms = [[0, 0, 10, 2], [0, 0, 0, 2], [0, 0, -10, 2], [0, 0, -20, 2]]
+    red, green = (
+        glass(0.5, select="index 0", color="#ff0000"),
+        glass(0.5, select="index 1", color="#00ff00"),
+    )
+    wall = {"style": "spacefill", "select": "index 2", "color": "#000000"}
+    behind = glass(0.9, select="index 3", color="#0000ff")
+    one = view(atoms, red, green, wall, behind, size=(31, 31), **flat(6)).image()
+    np.testing.assert_array_equal(
+        one, view(atoms, green, wall, red, size=(31, 31), **flat(6)).image()
+    )
+    r, g, b = one[15, 15].astype(float)
+    assert r > 200 * 0.75 and (g - b) == pytest.approx((r - b) / 4, abs=3)
+
+
+@pytest.mark.parametrize("limits", [{"nodes": 16}, {"nodes": 16, "most": 4000}])
+def test_a_small_store_grows_or_is_used_in_bands(view, monkeypatch, limits):
+    expected = view(DEMO_PDB, "glass").image().astype(int)
+    monkeypatch.setattr(transparency, "FragmentLists", lambda gpu: FragmentLists(gpu, **limits))
+    assert np.abs(view(DEMO_PDB, "glass").image() - expected).max() <= 2
+
+
+def test_cavities_are_coloured_by_area_and_can_be_hidden(view):
+    atoms = np.vstack([cage(3.4, 30, (-9, 0, 0)), cage(7, 125, (7, 0, 0))])
+    viewer = view(atoms, glass(0), size=(200, 100), scene={"background": (0, 0, 0)}, **flat(20))
+    for _, cavity in viewer.world.query(Cavity):
+        seen = viewer.image()[50, round(100 + 5 * cavity.centre[0])]
+        expected = palettes.cavity_colors(cavity.area)
+        assert seen / seen.max() == pytest.approx(expected / expected.max(), abs=0.08)
+    assert len(viewer.world.query(Cavity)) == 2
+    viewer.world.query(Surface)[0][1].cavities = False
+    viewer.step()
+    assert not viewer.image().any()

@@ -16,7 +16,7 @@ def colors(*names: str) -> Bytes:
 def ramp(values: ArrayLike, stops: Sequence[float], palette: Bytes) -> Bytes:
     """Blend the colours that stand at `stops`. Beyond the ends they stay."""
     channels = [np.interp(np.asarray(values), stops, palette[:, channel]) for channel in range(3)]
-    return np.stack(channels, axis=-1).round().astype(np.uint8)
+    return np.asarray(np.stack(channels, axis=-1).round(), dtype=np.uint8)
 
 
 SECONDARY = colors("#c9ccd1", "#4f8fd6", "#3dbb9a")  # coil, helix, strand

@@ -42,7 +42,9 @@ def setup(app: App) -> None:
 def _mark(world: World, molecule: int, atoms: Bytes) -> None:
     if (tint := world.find(molecule, Tint)) is not None:
         atoms[:] = palettes.as_bytes(tint.color)
-    for _, tint, part in [*world.query(Tint, Chain), *world.query(Tint, Residue)]:
+    tinted: list[tuple[int, Tint, Chain | Residue]]
+    tinted = [*world.query(Tint, Chain), *world.query(Tint, Residue)]
+    for _, tint, part in tinted:
         if part.molecule == molecule:
             atoms[part.atoms.start : part.atoms.stop] = palettes.as_bytes(tint.color)
     for _, _, residue in world.query(Picked, Residue):

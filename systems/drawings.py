@@ -48,7 +48,7 @@ def _prepare(world: World, graphics: Graphics) -> None:
         model_view = glm.translate(view.matrix, glm.dvec3(molecule.origin))
         drawing.inputs |= graphics.camera | {
             "u_model_view": glm.mat4(model_view).to_bytes(),
-            "u_eye": tuple(glm.inverse(model_view)[3].xyz),
+            "u_eye": tuple(glm.column(glm.inverse(model_view), 3))[:3],
             "u_positions": world.get(shown.molecule, AtomTexture).positions,
             "u_first_id": drawing.ids.start,
             "u_atom_count": atoms,

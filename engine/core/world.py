@@ -33,7 +33,8 @@ class World:
     def despawn(self, entity: int) -> None:
         """Remove an entity at once. One that is already gone is left alone."""
         if self.exists(entity):
-            for component in esper.components_for_entity(entity):
+            components: tuple[object, ...] = esper.components_for_entity(entity)
+            for component in components:
                 self._release(component)
             for watch in self._watches:
                 watch.forget(entity)
@@ -74,7 +75,8 @@ class World:
     def query(self, *kinds: type) -> list[Any]:
         """(entity, components…) for the entities that have them all, oldest first."""
         self._enter()
-        return sorted((entity, *found) for entity, found in esper.get_components(*kinds))
+        rows: list[tuple[int, Any]] = esper.get_components(*kinds)
+        return sorted((entity, *found) for entity, found in rows)
 
     def insert(self, resource: object) -> None:
         """Keep a resource, in place of any other of its type."""

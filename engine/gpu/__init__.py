@@ -8,6 +8,6 @@ from .tables import upload_table
 from .targets import Targets
 
 __all__ = [
-    "STORAGE_BUFFERS", "Batch", "FragmentLists", "Gpu", "Presenter", "ScreenPass", "Targets", "close_display",
-    "has_display", "headless", "open_window", "upload_table",
+    "STORAGE_BUFFERS", "Batch", "FragmentLists", "Gpu", "Presenter", "ScreenPass", "Targets",
+    "close_display", "has_display", "headless", "open_window", "upload_table",
 ]  # fmt: skip

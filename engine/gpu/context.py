@@ -40,7 +40,7 @@ class Gpu:
     def require(self, version: int, purpose: str, instead: str = "") -> None:
         if self.ctx.version_code < version:
             raise GraphicsError(
-                f"OpenGL {_dotted(self.ctx.version_code)} ({self.renderer}) is too old: "
+                f"OpenGL {self.ctx.info['GL_VERSION'].split()[0]} ({self.renderer}) is too old: "
                 f"{purpose} needs {_dotted(version)}. {UPGRADE_HINT} {instead}".strip()
             )
 

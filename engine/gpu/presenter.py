@@ -38,7 +38,7 @@ class Presenter:
         pygame.display.flip()
 
     def _place(self, image: moderngl.Texture, x: int, y: int) -> None:
-        self._ctx.screen.viewport = (x, y, *image.size)
+        self._ctx.screen.viewport = (x, y, image.width, image.height)
         self._copy.draw({"u_image": image, "u_corner": (x, y)})
 
     def _typeset(self, rows: Rows) -> moderngl.Texture:

@@ -1,6 +1,7 @@
 """What every reader returns: a file's atoms as plain columns."""
 
 from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class AtomTable:
         return cls(text, text, text, numbers, text, text, text, text, zeros, never)
 
     def subset(self, keep: Bools) -> "AtomTable":
-        columns = {
+        columns: dict[str, Any] = {
             column.name: value[keep]
             for column in fields(self)
             if column.name != "bonds"

@@ -74,8 +74,9 @@ class Frames:
         if not sound.all():
             atom = int(np.argmin(sound.all(axis=1)))
             raise InputError(
-                f"{source.path}: frame {index}: atom {atom + 1} lies at {positions[atom].tolist()}, "
-                "which is not a finite position. The simulation blew up, or the file is damaged."
+                f"{source.path}: frame {index}: atom {atom + 1} lies at "
+                f"{positions[atom].tolist()}, which is not a finite position. "
+                "The simulation blew up, or the file is damaged."
             )
         positions.setflags(write=False)
         return positions

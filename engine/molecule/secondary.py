@@ -136,7 +136,7 @@ def _mark_helices(acceptors: Ints, run: Ints, pitch: int, codes: Bytes) -> None:
         free = True
         for residue in range(i, i + pitch):
             code = codes[residue]
-            free &= code == COIL or code == _SHORT_OR_WIDE or (pitch == 5 and code == _ALPHA)
+            free &= code in (COIL, _SHORT_OR_WIDE) or (pitch == 5 and code == _ALPHA)
         for residue in range(i, i + pitch if free or pitch == 4 else i):
             codes[residue] = _ALPHA if pitch == 4 else _SHORT_OR_WIDE
 

@@ -36,7 +36,8 @@ def of_kind(topology: Topology, *kinds: Kind) -> Bools:
 def surface_atoms(topology: Topology) -> Bools:
     """What a surface wraps by default: the polymers, or every atom where there is none."""
     polymer = of_kind(topology, *_KINDS["polymer"])
-    return (polymer if polymer.any() else ~polymer) & (topology.elements != VIRTUAL)
+    real: Bools = topology.elements != VIRTUAL
+    return real & polymer if polymer.any() else real
 
 
 def is_dynamic(text: str) -> bool:
@@ -57,7 +58,7 @@ def select(
         secondary = secondary_structure(topology, positions) if secondary is None else secondary
         groups[word] = secondary[topology.atom_residue] == _STRUCTURES[word]
     if len(words) % 2 and groups.keys() >= set(words[::2]) and set(words[1::2]) <= {"or"}:
-        return np.logical_or.reduce(list(groups.values()))  # spares the import of MDAnalysis
+        return np.asarray(np.any(list(groups.values()), axis=0))  # spares the import of MDAnalysis
     universe = _universe(topology)
     universe.atoms.positions = positions
     query = " ".join(f"group _{word}" if word in groups else word for word in words)

@@ -7,8 +7,9 @@ import logging
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -80,10 +81,7 @@ def has_coordinates(path: Path) -> bool:
 def open_trajectory(path: Path, atoms: int) -> FrameSource:
     """Open a file's frames. `atoms` serves the formats that do not state their own count."""
     kind = _find(get_reader_for, path, "a trajectory (.xtc, .trr, .dcd, .nc)")
-    if issubclass(kind, XDRBaseReader):
-        # The stock reader saves its index of frames beside the trajectory.
-        keep_index = {"_load_offsets": lambda reader: reader._read_offsets(store=False)}
-        kind = type("Reader", (kind,), {"format": [], **keep_index})
+    kind = _tamed(kind)
     with _reading(path):
         reader = kind(str(path), **({"n_atoms": atoms} if _needs_count(path) else {}))
         count = _whole_frames(path, reader)
@@ -95,6 +93,18 @@ def open_trajectory(path: Path, atoms: int) -> FrameSource:
             raise _damaged(path, error, f"frame {frame}") from error
 
     return FrameSource(path, count, reader.n_atoms, read, reader.close)
+
+
+@cache
+def _tamed(kind: type) -> Any:
+    def forget(reader: Any) -> None:
+        with suppress(AttributeError):  # a reader that failed to open would print a traceback
+            reader.close()
+
+    def index(reader: Any) -> None:
+        reader._read_offsets(store=False)  # the stock reader saves it beside the trajectory
+
+    return type(kind.__name__, (kind,), {"__del__": forget, "_load_offsets": index})
 
 
 def _needs_count(path: Path) -> bool:

@@ -104,7 +104,9 @@ def _parse_pdb(path: Path, lines: list[bytes], data: bytes) -> tuple[AtomTable, 
     _check_coordinates(path, lines, data)
     # gemmi gathers atoms by residue. Serials of our own bring them back to the file's order,
     # which a trajectory relies on. Columns 73 on are read separately.
-    numbered = (b"ATOM  " + _hybrid36(row) + line[11:66] for row, line in enumerate(lines))
+    numbered = (
+        b"ATOM  " + _hybrid36(row) + line[11:66].ljust(55) for row, line in enumerate(lines)
+    )
     try:
         flat = gemmi.FlatStructure(gemmi.read_pdb_string(b"\n".join(numbered)))
     except _GEMMI_ERRORS as error:

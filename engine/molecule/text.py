@@ -54,6 +54,9 @@ def read_ascii(path: Path) -> bytes:
         data = data.decode("utf-16", "replace").encode("ascii", "replace")
     elif not data.isascii():
         data = data.decode("utf-8-sig", "replace").encode("ascii", "replace")
+    if b"\0" in data:
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise InputError(f"{path}: line {line} is not text. The file is damaged, or misnamed.")
     if not data.strip():
         raise InputError(f"{path}: the file is empty. Copy or download it again.")
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -77,9 +77,13 @@ class Entry(NamedTuple):
         return self.default is MISSING
 
 
-@cache
 def entries(spec: type) -> tuple[Entry, ...]:
     """The keys of a table, in the order of its fields."""
+    return _entries(spec)
+
+
+@cache
+def _entries(spec: type) -> tuple[Entry, ...]:
     hints = get_type_hints(spec, include_extras=True)
     found = []
     for field in fields(spec):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from ..errors import InputError, suggestion
 from .colors import Rgb, parse_color
@@ -45,7 +45,7 @@ def _shown(value: object) -> str:
 def _number(value: Any, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(value)
-    if value < low or value > min(high, sys.float_info.max) or math.isnan(value):
+    if not low <= cast(float, value) <= min(high, sys.float_info.max):
         raise ValueError(value)
     return float(value)
 

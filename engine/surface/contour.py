@@ -177,7 +177,7 @@ def _point_on_circle(contour: Contour, cap: int) -> Vec:
 def _circle_is_open(contour: Contour, cap: int) -> bool:
     """Whether a circle that meets no arc lies outside the earlier caps. One point tells."""
     point = _point_on_circle(contour, cap)
-    for other in range(cap):  # noqa: SIM110 (numba has no generators)
+    for other in range(cap):
         if dot(point, load(contour.caps, other)) > contour.caps[other, 3]:
             return False
     return True

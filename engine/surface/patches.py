@@ -10,8 +10,20 @@ import numpy as np
 
 from ..arrays import Bools, Doubles, Floats, Ints
 from ..kernels import helper, kernel
-from ..vectors import Vec, add, along, cross, dot, length, load, perpendicular, scale, store, sub
-from ..vectors import unit
+from ..vectors import (
+    Vec,
+    add,
+    along,
+    cross,
+    dot,
+    length,
+    load,
+    perpendicular,
+    scale,
+    store,
+    sub,
+    unit,
+)
 from .arcs import Spheres
 from .build import SurfaceGeometry
 from .graph import Graph

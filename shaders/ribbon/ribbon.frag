@@ -15,6 +15,6 @@ void main() {
     vec2 slope = sign(e_outline) * pow(abs(e_outline) + 1e-6, vec2(2.0 / e_section.z - 1.0)) / e_section.xy;
     vec3 normal = slope.x * e_wide + slope.y * cross(e_tangent, e_wide)
         - slope.x * e_outline.x * e_section.w * e_tangent;
-    if (e_face < -1e-5 || e_face > 1.00001) normal = sign(e_face) * e_tangent;
+    if (abs(e_face) > 1e-4) normal = sign(e_face) * e_tangent;
     emit(Fragment(e_position, normalize(normal), e_atom.rgb, uint(e_atom.w), 0u));
 }

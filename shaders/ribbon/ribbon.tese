@@ -12,7 +12,7 @@ out vec3 e_tangent;
 out vec3 e_wide;
 out vec4 e_section;  // and how fast its width grows along the curve
 out vec2 e_outline;  // the place on the cross-section, in units of its half sizes
-out float e_face;    // below 0 on a flat face at the start, above 1 on one at the end
+out float e_face;    // below 0 on a flat face at the start, above 0 on one at the end
 flat out vec4 e_atom;  // colour, row
 
 const float OVERHANG = 0.12;  // how far a trace runs on past its last anchor, in residues
@@ -66,7 +66,7 @@ void main() {
     e_wide = wide;
     e_section = vec4(section, growth / length(velocity));
     e_outline = outline;
-    e_face = ring / c_rows.x;
+    e_face = ring - clamp(ring, 0.0, c_rows.x);
     e_atom = vec4(atomColor(piece.y), piece.y);
     gl_Position = u_projection * vec4(toView(position), 1.0);
 }

@@ -24,9 +24,10 @@ void main() {
         vec4 cap = row(u_arcs, 3 * arc), middle = row(u_arcs, 3 * arc + 1);
         vec3 start = row(u_arcs, 3 * arc + 2).xyz;
         float radius = sqrt(max(1.0 - cap.w * cap.w, 0.0));
-        vec2 rise = cap.xyz * both, across = sqrt(max(1.0 - rise * rise, 0.0));
+        vec2 rise = cap.xyz * both, x = middle.xyz * both, y = cross(cap.xyz, middle.xyz) * both;
+        vec2 across = sqrt(x * x + y * y);  // √(1 − rise²) would be too rough near the axis
         hits = mix(hits, vec2(MISS), greaterThan(rise, vec2(cap.w + slack * radius)));
-        vec2 outside = (middle.w - 1e-5) * across - middle.xyz * both;
+        vec2 outside = (middle.w - 1e-5) * across - x;
         vec2 nearness = rise * cap.w + across * radius;
         onArc = mix(max(onArc, nearness), onArc, greaterThan(outside, vec2(0.0)));
         if (middle.w > -1.0) onCorner = max(onCorner, start * both);

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(
 
 
 def until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 60
     while not (result := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.1)
@@ -27,7 +27,17 @@ def until(condition):
 
 @pytest.fixture
 def window():
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "800x600x24", "-nolisten", "tcp"]
+    command = [
+        "Xvfb",
+        "-displayfd",
+        "1",
+        "-screen",
+        "0",
+        "800x600x24",
+        "-nolisten",
+        "tcp",
+        "-noreset",
+    ]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as server:
@@ -52,7 +62,8 @@ def window():
             command, env=environment, stdout=subprocess.PIPE, text=True
         ) as process:
             try:
-                handle = until(lambda: xdotool("search", "--name", "Cavitas.*1hpv"))
+                handle = until(lambda: xdotool("search", "--onlyvisible", "--class", "main.py"))
+                until(lambda: "1hpv" in xdotool("getwindowname", handle))
                 xdotool("windowfocus", handle, "mousemove", 240, 180)
                 yield SimpleNamespace(
                     process=process, xdotool=xdotool, picture=picture, handle=handle,

@@ -60,7 +60,7 @@ def test_no_pinholes(view, name):
 def test_far_coordinates_and_a_far_camera_open_no_seams(view):
     atoms, shift = protein(400), np.array([9000, -9000, 9000])
     near = view(atoms, "surface", size=(600, 450), **flat(30)).depth()
-    camera = flat(30, position=tuple(shift + (0, 0, 5000)), target=tuple(shift + 0))
-    far = view(atoms + [*shift, 0], "surface", size=(600, 450), **camera).depth()
+    camera = flat(30, position=(9000, -9000, 14000), target=tuple(shift))
+    far = view(atoms + np.append(shift, 0), "surface", size=(600, 450), **camera).depth()
     assert np.mean(misfit(far - 4950, near.ravel()) < 0.05) > 0.995
     assert len(pinholes(far)) <= len(pinholes(near))

@@ -4,10 +4,12 @@ The names in `__all__` are the public API, and stay compatible. All submodules a
 """
 
 import os as _os
+from importlib import import_module as _import_module
 from pathlib import Path as _Path
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "0.1.0"
-__all__ = ["__version__"]
+__all__ = ["CavitasError", "CavityResults", "__version__", "find_cavities"]
 
 # pygame would greet on standard output, where results go.
 _os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
@@ -16,3 +18,24 @@ _os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 # make symlinks (Windows), they are found in the repository root instead.
 if not (_Path(__file__).parent / "engine").is_dir():
     __path__.append(str(_Path(__file__).parent.parent))
+
+if _TYPE_CHECKING:
+    from .engine.analysis.results import CavityResults, find_cavities
+    from .engine.errors import CavitasError
+
+# Imported when first used, so that the command line starts quickly.
+_HOMES = {
+    "CavitasError": ".engine.errors",
+    "CavityResults": ".engine.analysis.results",
+    "find_cavities": ".engine.analysis.results",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cavitas' has no attribute {name!r}")
+    return getattr(_import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

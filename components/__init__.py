@@ -14,11 +14,11 @@ from .molecule import (
 )
 from .representation import Colors, Representation, Selection, Spline, Styles
 from .resources import Background, Playback, Status, Viewport
-from .surface import Cavities, Cavity, Surface, SurfaceShape
+from .surface import Cavities, Cavity, Site, Surface, SurfaceShape
 
 __all__ = [
     "Alignment", "AtomTexture", "Background", "Camera", "Cavities", "Cavity", "Chain", "Colors",
     "Coordinates", "Drawing", "Framing", "Graphics", "Hidden", "Molecule", "Picked", "Playback",
-    "Representation", "Residue", "SecondaryStructure", "Selection", "Spline", "Status", "Styles",
-    "Surface", "SurfaceShape", "Tint", "Trajectory", "View", "Viewport",
+    "Representation", "Residue", "SecondaryStructure", "Selection", "Site", "Spline", "Status",
+    "Styles", "Surface", "SurfaceShape", "Tint", "Trajectory", "View", "Viewport",
 ]  # fmt: skip

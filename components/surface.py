@@ -1,10 +1,10 @@
 """Surfaces and their cavities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..engine.arrays import Doubles, Ints
 from ..engine.core import Tracked
-from ..engine.surface import SurfaceGeometry
+from ..engine.surface import Snapshot, SurfaceGeometry, Tracker
 
 
 @dataclass
@@ -23,17 +23,30 @@ class SurfaceShape(Tracked):
     rows: Ints  # the molecule's row of each atom in `geometry`
 
 
+@dataclass
+class Site:
+    """Marks a cavity's entity for as long as its id lives, through short absences too."""
+
+    surface: int
+    id: int
+
+
 @dataclass(eq=False)
 class Cavity(Tracked):
+    """On a site, in the frames in which it exists."""
+
     surface: int
-    region: int  # its number in the surface's geometry of this frame
+    id: int
     area: float  # Å²
     volume: float  # Å³
     centre: Doubles
+    atoms: Ints  # the rows of those that line it
 
 
-@dataclass
+@dataclass(eq=False)
 class Cavities(Tracked):
-    """On a surface: the entities of its regions 1, 2 and so on."""
+    """On a surface."""
 
-    entities: list[int]
+    entities: list[int] = field(default_factory=list)  # of its regions 1, 2 and so on
+    tracker: Tracker = field(default_factory=Tracker)
+    snapshot: Snapshot | None = None

@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves the old one whole."""
 
+import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -8,12 +9,18 @@ from pathlib import Path
 from .errors import InputError
 
 
-def check_writable(path: Path) -> None:
+def check_writable(path: Path | None, *suffixes: str) -> None:
     """Refuse an output path before any long work is spent on its contents."""
+    if path is None:
+        return
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: this file must end in {' or '.join(suffixes)}. Rename it.")
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Give a file name.")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: the folder {path.parent} is read-only. Choose another.")
 
 
 @contextmanager

@@ -55,4 +55,4 @@ def as_bytes(color: Sequence[float]) -> Bytes:
 
 
 def highlighted(plain: Bytes) -> Bytes:
-    return (0.3 * plain + 0.7 * PICKED).astype(np.uint8)
+    return np.asarray(0.3 * plain + 0.7 * PICKED, dtype=np.uint8)

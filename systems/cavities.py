@@ -1,8 +1,8 @@
-"""Keep an entity for each cavity of each surface."""
+"""Keep an entity for each cavity, from frame to frame, by the tracker of `cavitas cavities`."""
 
-from ..components import Cavities, Cavity, SurfaceShape
-from ..engine.core import App, Phase
-from ..engine.surface import measure
+from ..components import Cavities, Cavity, Coordinates, Molecule, Representation, Site, SurfaceShape
+from ..engine.core import App, Phase, World
+from ..engine.surface import link, take_snapshot
 
 
 def setup(app: App) -> None:
@@ -10,16 +10,43 @@ def setup(app: App) -> None:
 
     def cavities(app: App) -> None:
         world = app.world
-        rebuilt = {e: shape for e, shape in world.query(SurfaceShape) if watch.changed(e, shape)}
-        for entity, cavity in world.query(Cavity):
-            if cavity.surface in rebuilt or not world.exists(cavity.surface):
+        for entity, site in world.query(Site):
+            if not world.exists(site.surface):
                 world.despawn(entity)
-        for surface, shape in rebuilt.items():
-            area, volume, centre = measure(shape.geometry, outer=False)
-            entities = [
-                world.spawn(Cavity(surface, n, float(area[n]), float(volume[n]), centre[n]))
-                for n in range(1, len(area))
-            ]
-            world.add(surface, Cavities(entities))
+        for surface, shape in world.query(SurfaceShape):
+            if watch.changed(surface, shape):
+                if not world.has(surface, Cavities):
+                    world.add(surface, Cavities())
+                _follow(app, surface, shape, world.get(surface, Cavities))
 
     app.add_system(cavities, Phase.DERIVE, after=["surface"])
+
+
+def _follow(app: App, surface: int, shape: SurfaceShape, known: Cavities) -> None:
+    world, molecule = app.world, app.world.get(surface, Representation).molecule
+    coordinates, topology = world.get(molecule, Coordinates), world.get(molecule, Molecule).topology
+    snapshot = take_snapshot(shape.geometry, shape.rows, coordinates.positions, outer=False)
+    (area, volume, centre), regions = snapshot.measures, snapshot.order.tolist()
+    walls = [topology.heavy_atoms[snapshot.lining.of(region)].tolist() for region in regions]
+    links = link(known.snapshot, snapshot)
+    ids, events = known.tracker.update(coordinates.frame, volume[regions].tolist(), walls, links)
+    sites = _sites(world, surface, ids, known.tracker.living)
+    entities = [0] * len(ids)
+    for number, region in zip(ids, regions, strict=True):
+        measures = float(area[region]), float(volume[region]), centre[region]
+        world.add(sites[number], Cavity(surface, number, *measures, snapshot.lining.of(region)))
+        entities[region - 1] = sites[number]
+    known.entities, known.snapshot = entities, snapshot
+    for event in events:
+        app.send(event)
+
+
+def _sites(world: World, surface: int, present: list[int], living: set[int]) -> dict[int, int]:
+    """The entity of each id. One that is away keeps its marks, but has no `Cavity`."""
+    sites = {site.id: entity for entity, site in world.query(Site) if site.surface == surface}
+    for number in sites.keys() - set(present):
+        if number in living:
+            world.remove(sites[number], Cavity)
+        else:
+            world.despawn(sites[number])
+    return sites | {n: world.spawn(Site(surface, n)) for n in present if n not in sites}

@@ -36,9 +36,9 @@ def _across(camera: Camera, drag: Drag) -> glm.dvec3:
 def _turn(camera: Camera, motion: glm.dvec3) -> None:
     back = camera.position - camera.target
     axis = glm.normalize(glm.cross(motion, back))
-    angle = _TURN * glm.length(motion)
-    camera.position = camera.target + glm.rotate(back, angle, axis)
-    camera.up = glm.normalize(glm.rotate(camera.up, angle, axis))
+    turn = glm.dmat3(glm.rotate(glm.dmat4(), _TURN * glm.length(motion), axis))
+    camera.position = camera.target + glm.dvec3(turn * back)
+    camera.up = glm.normalize(glm.dvec3(turn * camera.up))
 
 
 def _pan(camera: Camera, motion: glm.dvec3) -> None:

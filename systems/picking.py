@@ -41,5 +41,5 @@ def _pick(world: World, found: int) -> str:
         picked = world.get(entity, Cavities).entities[item - topology.atom_count - 1]
         world.add(picked, Picked())
         cavity = world.get(picked, Cavity)
-        return f"{prefix}Cavity {cavity.region}: {cavity.area:.1f} Å², {cavity.volume:.1f} Å³"
+        return f"{prefix}Cavity {cavity.id}: {cavity.area:.1f} Å², {cavity.volume:.1f} Å³"
     return ""

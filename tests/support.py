@@ -1,5 +1,6 @@
 """Paths that the tests share."""
 
+import time
 from pathlib import Path
 
 import pytest
@@ -27,3 +28,12 @@ def pdb_line(name, residue, number, xyz, chain="A", element="", altloc="", seria
         f"ATOM  {serial:5d} {name:^4}{altloc:1}{residue:<4}{chain:1}{number:4d}{icode:1}   "
         f"{x:8.3f}{y:8.3f}{z:8.3f}  1.00  0.00          {element:>2}\n"
     )
+
+
+def until(condition):
+    """Wait for something that another process does."""
+    deadline = time.monotonic() + 120
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result

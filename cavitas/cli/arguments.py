@@ -12,7 +12,7 @@ from ..engine.scene import STYLES
 def parse(arguments: list[str]) -> Namespace:
     command = arguments.pop(0) if arguments and arguments[0] in COMMANDS else "window"
     summary, declare = COMMANDS.get(command, ("Show a moving protein from the inside.", _window))
-    others = "".join(f"\n  cavitas {name:9}{text}" for name, (text, _) in COMMANDS.items())
+    others = "".join(f"\n  cavitas {name:10}{text}" for name, (text, _) in COMMANDS.items())
     parser = ArgumentParser(
         "cavitas" if command == "window" else f"cavitas {command}",
         description=summary,
@@ -32,10 +32,32 @@ def _size(text: str) -> tuple[int, int]:
     return int(found[1]), int(found[2])
 
 
-def _positive(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise ArgumentTypeError(f'"{text}" is not a whole number from 1 up.')
-    return int(text)
+def _whole(least: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise ArgumentTypeError(f'"{text}" is not a whole number from {least} up.')
+        return int(text)
+
+    return read
+
+
+def _volume(text: str) -> float:
+    if not re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
+        raise ArgumentTypeError(f'"{text}" is not a volume. Give one in Å³, such as 30.')
+    return float(text)
+
+
+def _frames(text: str) -> slice:
+    """As in Python, the end is left out and negative numbers count from the end."""
+    if re.fullmatch(r"-?\d+", text):
+        return slice(int(text), int(text) + 1 or None)
+    if not (found := re.fullmatch(r"(-?\d+)?:(-?\d+)?(?::(0*[1-9]\d*)?)?", text)):
+        raise ArgumentTypeError(f'"{text}" is not a range of frames. Write it as 0:100:5.')
+    return slice(*(None if part is None else int(part) for part in found.groups()))
+
+
+def _cavity(text: str) -> int:
+    return 0 if text == "outer" else _whole(1)(text)
 
 
 def _inputs(parser: ArgumentParser, optional: bool = False) -> None:
@@ -102,11 +124,31 @@ def _info(parser: ArgumentParser) -> None:
 def _bench(parser: ArgumentParser) -> None:
     _picture(parser)
     _json(parser)
-    parser.add_argument("--count", metavar="N", type=_positive, default=20, help="frames (20)")
+    parser.add_argument("--count", metavar="N", type=_whole(1), default=20, help="frames (20)")
+
+
+def _cavities(parser: ArgumentParser) -> None:
+    _inputs(parser)
+    _json(parser)
+    add = parser.add_argument
+    add("--probe", metavar="R", type=float, help="its radius in Å (1.4)")
+    add("--select", metavar="TEXT", help="the atoms to wrap (the polymers, or else all)")
+    add("--frames", metavar="A:B:S", type=_frames, default=slice(None), help="B is left out (all)")
+    add("--min-volume", metavar="V", type=_volume, default=0.0, help="report none below V Å³")
+    add("--gap", metavar="N", type=_whole(0), help="frames away that keep an id (20)")
+    add("-o", "--output", metavar="FILE", type=Path, help=".csv or .json; such a run can resume")
+    add("--plot", metavar="FILE", type=Path, help=".png, .pdf or .svg")
+    add("--export", metavar="FILE", type=Path, help="a mesh: .py for PyMOL, .obj for ChimeraX")
+    add("--cavity", metavar="ID", type=_cavity, help='what to export: an id, or "outer" (all ids)')
+    add("--checkpoint", metavar="FILE", type=Path, help="finished frames (the output + .partial)")
+    add("--jobs", metavar="N", type=_whole(1), default=1, help="processes on this machine (1)")
+    add("--scheduler", metavar="ADDRESS", help="a Dask cluster to use instead")
+    add("--backend", choices=("auto", "cpu", "gpu"), default="auto", help="what builds the surface")
 
 
 COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "render": ("Draw a picture, with no display needed.", _render),
+    "cavities": ("Measure the cavities, and follow them through the frames.", _cavities),
     "info": ("Say what was read.", _info),
     "bench": ("Time whole frames.", _bench),
     "doctor": ("Check the OpenGL driver.", lambda parser: None),

@@ -16,11 +16,8 @@ from .scenes import styled_scene
 
 def run(options: Namespace) -> None:
     output = options.output or _unused_name(options.input)
-    for path, suffix in ((output, ".png"), (options.depth, ".npy")):
-        if path is not None:
-            check_writable(path)
-            if path.suffix.lower() != suffix:
-                raise InputError(f"{path}: only {suffix} can be written here. Change the suffix.")
+    check_writable(output, ".png")
+    check_writable(options.depth, ".npy")
     with Viewer(styled_scene(options), options.size) as viewer:
         viewer.seek(options.frame)
         viewer.step()

@@ -4,7 +4,7 @@ from .alignment import superpose
 from .coloring import atom_colors
 from .elements import VIRTUAL
 from .frames import Frames
-from .loading import MoleculeData, load
+from .loading import MoleculeData, from_universe, load
 from .secondary import (
     COIL,
     HELIX,
@@ -21,6 +21,7 @@ from .topology import Kind, Topology, Trace
 __all__ = [
     "COIL", "HELIX", "STRAND", "VIRTUAL", "Frames", "Kind", "MoleculeData", "Peptides",
     "SplineLayout", "Topology", "Trace", "atom_colors", "control_points", "find_peptides",
+    "from_universe",
     "is_dynamic", "load", "of_kind", "ribbon_pieces", "secondary_letters", "secondary_structure",
     "select", "spline_layout", "superpose", "surface_atoms",
 ]  # fmt: skip

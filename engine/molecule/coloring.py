@@ -58,7 +58,7 @@ def _by_residue(topology: Topology, scheme: str, secondary: Bytes) -> Bytes:
     order = {name: row for row, name in enumerate(dict.fromkeys(topology.chain_names.tolist()))}
     chain = np.array([order[name] for name in topology.chain_names])[topology.residue_chain]
     if scheme == "chain":
-        return palettes.CHAINS.take(chain % len(palettes.CHAINS), axis=0)
+        return np.asarray(palettes.CHAINS[chain % len(palettes.CHAINS)])
     polymer, share = topology.residue_kinds <= Kind.NUCLEIC, np.ones(topology.residue_count)
     for number in order.values():
         rows = np.flatnonzero(polymer & (chain == number))

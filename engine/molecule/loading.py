@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from ..arrays import Bools
 from ..errors import InputError
 from .assembling import assemble
 from .atoms import AtomTable
@@ -65,6 +67,21 @@ def load(path: Path, trajectories: Sequence[Path] = ()) -> MoleculeData:
             own.close()
         on_failure.pop_all()
     return MoleculeData(name_of(path), topology, Frames(sources or [first], keep))
+
+
+def from_universe(universe: Any) -> tuple[MoleculeData, Bools]:
+    """An MDAnalysis Universe, and which of its atoms remain once one conformer is chosen."""
+    from . import simulations
+
+    table, source = simulations.read_universe(universe)
+    keep = table.first_conformer()
+    frames = Frames([source], keep)
+    try:
+        topology = assemble(table.subset(keep), frames.read(0))
+    except BaseException:
+        frames.close()
+        raise
+    return MoleculeData(name_of(source.path), topology, frames), keep
 
 
 def _read_structure(path: Path) -> tuple[AtomTable, FrameSource | None]:

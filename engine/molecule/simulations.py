@@ -41,6 +41,29 @@ def read_topology(path: Path) -> AtomTable:
         topology = opened.parse()
     if not topology.n_atoms:
         raise InputError(f"{path}: there are no atoms. The file is empty or truncated.")
+    return _table(topology, format_of(path))
+
+
+def read_universe(universe: Any) -> tuple[AtomTable, FrameSource]:
+    """A script's own Universe, with its transformations. Closing puts it back on its frame."""
+    if not hasattr(universe, "trajectory"):
+        raise InputError("The Universe has no coordinates. Give it a trajectory.")
+    path, reader = Path(str(universe.filename or "Universe")), universe.trajectory
+    frame, positions = reader.ts.frame, reader.ts.positions.copy()
+
+    def read(index: int) -> Floats:
+        # Seeking would undo a script's edits of a single structure.
+        return np.array(reader[index].positions if len(reader) > 1 else positions, np.float32)
+
+    def restore() -> None:
+        if len(reader) > 1:
+            reader[frame].positions = positions
+
+    table = _table(universe._topology, format_of(path))
+    return table, FrameSource(path, len(reader), len(table), read, restore)
+
+
+def _table(topology: Any, suffix: str) -> AtomTable:
     residues = topology.tt.atoms2residues(np.arange(topology.n_atoms))
     rows = {"atom": slice(None), "residue": residues}
     rows["segment"] = topology.tt.residues2segments(residues)
@@ -63,14 +86,13 @@ def read_topology(path: Path) -> AtomTable:
         residue_names=column("resnames", "residue", blank.residue_names),
         residue_numbers=column("resids", "residue", blank.residue_numbers),
         insertion_codes=column("icodes", "residue", blank.insertion_codes),
-        chains=blank.chains
-        if format_of(path) == "tpr"
-        else column("chainIDs", "atom", blank.chains),
+        chains=blank.chains if suffix == "tpr" else column("chainIDs", "atom", blank.chains),
+        altlocs=column("altLocs", "atom", blank.altlocs),
         segments=np.where(segments == "SYSTEM", "", segments),
         bfactors=column("tempfactors", "atom", blank.bfactors),
-        radii=column("radii", "atom", np.zeros(0)) if format_of(path) == "pqr" else None,
+        radii=column("radii", "atom", np.zeros(0)) if suffix == "pqr" else None,
         bonds=bonds.reshape(-1, 2),
-        all_bonds=len(bonds) > 0 and format_of(path) in _WITH_ALL_BONDS,
+        all_bonds=len(bonds) > 0 and suffix in _WITH_ALL_BONDS,
     )
 
 

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import Literal
+
+import numpy as np
 
 from ..arrays import Bytes, Doubles, Floats, Ints, Strings
 
@@ -64,6 +67,15 @@ class Topology:
     def chain_count(self) -> int:
         """The number of different chain names."""
         return len(set(self.chain_names.tolist()))
+
+    @cached_property
+    def heavy_atoms(self) -> Ints:
+        """For a hydrogen the atom that carries it, and for any other atom itself."""
+        rows = np.arange(self.atom_count, dtype=np.int32)
+        for light, heavy in (self.bonds.T, self.bonds.T[::-1]):
+            chosen = self.elements[light] == "H"
+            rows[light[chosen]] = heavy[chosen]
+        return rows
 
     def residue_label(self, residue: int) -> str:
         """Such as "A:LEU84"."""

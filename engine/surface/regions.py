@@ -30,7 +30,9 @@ def label_regions(spheres: Spheres, graph: Graph) -> tuple[Ints, int]:
         if shell[patch] == patch and not _faces_outwards(graph, shell, top[patch]):
             cavities += 1
             region[patch] = cavities
-    boxes = _cavity_boxes(spheres, graph, shell, region, cavities)
+    for patch in range(len(shell)):
+        region[patch] = region[shell[patch]]
+    boxes = cavity_boxes(spheres, graph, region, cavities)
     for patch in range(len(shell)):
         if shell[patch] == patch and region[patch] < 0:
             # Each hop leads to a shell with a higher top, so the walk ends.
@@ -98,11 +100,11 @@ def _faces_outwards(graph: Graph, shell: Ints, top: int) -> bool:
 
 
 @kernel
-def _cavity_boxes(spheres: Spheres, graph: Graph, shell: Ints, region: Ints, count: int) -> Doubles:
+def cavity_boxes(spheres: Spheres, graph: Graph, region: Ints, count: int) -> Doubles:
     """The low corner, and the negated high corner, around each cavity's wall atoms."""
     boxes = np.full((count, 6), np.inf)
-    for patch in range(len(shell)):
-        row = region[shell[patch]] - 1
+    for patch in range(len(region)):
+        row = region[patch] - 1
         for axis in range(3 if row >= 0 else 0):
             value = spheres.centres[graph.patch_atom[patch], axis]
             boxes[row, axis] = min(boxes[row, axis], value)
@@ -111,7 +113,7 @@ def _cavity_boxes(spheres: Spheres, graph: Graph, shell: Ints, region: Ints, cou
 
 
 @helper
-def _in_a_box(boxes: Doubles, point: Vec) -> bool:
+def in_a_box(boxes: Doubles, point: Vec) -> bool:
     for row in range(len(boxes)):
         inside = True
         for axis in range(3):
@@ -125,7 +127,7 @@ def _in_a_box(boxes: Doubles, point: Vec) -> bool:
 def _patch_above(spheres: Spheres, graph: Graph, boxes: Doubles, atom: int) -> int:
     """The patch that a probe meets on rising from the top of `atom`; -1 if it is in the solvent."""
     origin = along(load(spheres.centres, atom), _UP, spheres.radii[atom])
-    if not _in_a_box(boxes, origin):
+    if not in_a_box(boxes, origin):
         return -1
     nearest, met = math.inf, -1
     for patch in range(len(graph.patch_atom)):

@@ -14,7 +14,8 @@ from .locating import locate
 from .measures import Measures, measure
 
 _SAMPLES = 32  # probe positions to a cavity, at most
-_ROUNDS = 6  # of reweighting, by which wall atoms that move on their own are ignored
+_PARTNERS = 6  # wall atoms that each is compared with
+_ROUNDS = 3  # of reweighting, by which wall atoms that move on their own are ignored
 
 
 class Groups(NamedTuple):
@@ -85,15 +86,26 @@ def _overlaps(here: Snapshot, there: Snapshot) -> list[tuple[int, int, float]]:
     return [(a, b, share) for (a, b), share in zip(pairs.tolist(), shares.tolist(), strict=True)]
 
 
+def _steadiness(old: Doubles, new: Doubles, starts: Ints, owner: Ints) -> Doubles:
+    """Near 1 for an atom that keeps its distances to others of its wall, near 0 for a stray."""
+    sizes, first = np.bincount(owner)[owner, None], starts[owner, None]
+    steps = 1 + np.arange(_PARTNERS) * (sizes - 1) // _PARTNERS
+    others = first + (np.arange(len(owner))[:, None] - first + steps) % sizes
+    before, after = (
+        np.linalg.norm(points[others] - points[:, None], axis=2) for points in (old, new)
+    )
+    return np.asarray((1 / (1 + (after - before) ** 2)).mean(axis=1) ** 2)
+
+
 def _carry(here: Snapshot, there: Snapshot, points: Doubles, regions: Ints) -> Doubles:
     """Move points by the turn, shift and swelling that best fit their cavities' walls."""
     atoms, starts = (
         here.lining.values[here.lining.first[1] :],
         here.lining.first[1:-1] - here.lining.first[1],
     )
-    owner = np.repeat(np.arange(len(starts)), np.diff(here.lining.first[1:]))
+    owner = np.repeat(np.arange(len(starts), dtype=np.int32), np.diff(here.lining.first[1:]))
     old, new = here.positions[atoms].astype(np.float64), there.positions[atoms].astype(np.float64)
-    weights = np.ones((len(atoms), 1))
+    weights = _steadiness(old, new, starts, owner)[:, None]
 
     def mean(values: Doubles) -> Doubles:
         return np.asarray(

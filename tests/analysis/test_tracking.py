@@ -34,7 +34,7 @@ def follow(frames, **options):
     return ids, [event[:4] for event in result.events], result
 
 
-LEFT, RIGHT, NECK, SHAFT = (-4, 0, 0, 3.0), (4, 0, 0, 2.1), (0, 0, 0, 3.0), (-4, 0, 5, 4.1)
+LEFT, RIGHT, NECK, SHAFT = (-4, 0, 0, 3.5), (4, 0, 0, 3.0), (0, 0, 0, 3.5), (-4, 0, 5, 4.3)
 
 
 def test_ids_stay_with_their_cavities_when_their_sizes_cross():
@@ -93,7 +93,7 @@ def test_opening_to_the_solvent_and_closing_again():
 
 
 def test_a_cavity_that_wanders_keeps_its_id():
-    assert follow([block((x, 0, 0, 3.0)) for x in (-4, -2, 0, 2, 4)])[:2] == ([[1]] * 5, [])
+    assert follow([block((x, 0, 0, 3.5)) for x in (-4, -2, 0, 2, 4)])[:2] == ([[1]] * 5, [])
 
 
 def test_a_lasting_site_ranks_above_a_larger_one_that_is_brief():

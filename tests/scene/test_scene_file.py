@@ -1,3 +1,4 @@
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -78,3 +79,10 @@ def test_a_mistake_is_named(tmp_path, text, cause):
     (path := tmp_path / "scene.toml").write_text(text)
     with pytest.raises(InputError, match=rf"(?s)scene\.toml.*{cause}"):
         read_scene(path)
+
+
+def test_the_reference_page_is_current():
+    script = runpy.run_path(HERE.parents[1] / "scripts" / "make_reference.py")
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), (
+        "run scripts/make_reference.py"
+    )

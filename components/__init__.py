@@ -1,10 +1,11 @@
 """Components and resources: data without behaviour."""
 
 from .camera import Camera, Framing, View
-from .graphics import AtomTexture, Drawing, Graphics
+from .graphics import AtomTexture, Drawing, Graphics, Occlusion, Shade
 from .marks import Hidden, Picked, Tint
 from .molecule import (
     Alignment,
+    Assembly,
     Chain,
     Coordinates,
     Molecule,
@@ -12,13 +13,14 @@ from .molecule import (
     SecondaryStructure,
     Trajectory,
 )
-from .representation import Colors, Representation, Selection, Spline, Styles
-from .resources import Background, Playback, Status, Viewport
+from .representation import Bounds, Colors, Copies, Representation, Selection, Spline, Styles
+from .resources import Annotations, Background, Clip, Effects, Playback, Status, Viewport
 from .surface import Cavities, Cavity, Site, Surface, SurfaceShape
 
 __all__ = [
-    "Alignment", "AtomTexture", "Background", "Camera", "Cavities", "Cavity", "Chain", "Colors",
-    "Coordinates", "Drawing", "Framing", "Graphics", "Hidden", "Molecule", "Picked", "Playback",
-    "Representation", "Residue", "SecondaryStructure", "Selection", "Site", "Spline", "Status",
-    "Styles", "Surface", "SurfaceShape", "Tint", "Trajectory", "View", "Viewport",
+    "Alignment", "Annotations", "Assembly", "AtomTexture", "Background", "Bounds", "Camera",
+    "Cavities", "Cavity", "Chain", "Clip", "Colors", "Coordinates", "Copies", "Drawing", "Effects",
+    "Framing", "Graphics", "Hidden", "Molecule", "Occlusion", "Picked", "Playback",
+    "Representation", "Residue", "SecondaryStructure", "Selection", "Shade", "Site", "Spline",
+    "Status", "Styles", "Surface", "SurfaceShape", "Tint", "Trajectory", "View", "Viewport",
 ]  # fmt: skip

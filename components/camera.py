@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pyglm import glm
 
+from ..engine.arrays import Doubles
 from ..engine.core import Tracked
 from ..engine.scene import CameraSpec
 
@@ -27,6 +28,9 @@ class Framing:
 
 @dataclass
 class View(Tracked):
-    matrix: glm.dmat4x4
-    projection: glm.dmat4x4
-    near: float
+    matrix: Doubles  # from the scene to view space, which looks along -z
+    projection: Doubles
+    plane: tuple[float, float, float, float]  # scale and offset from a pixel to the view plane
+    slab: tuple[float, float]  # the depths between which things are drawn
+    extent: tuple[float, float]  # the depths of the nearest and farthest of what is shown
+    clipped: bool

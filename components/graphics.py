@@ -5,8 +5,9 @@ from typing import Any
 
 import moderngl
 
+from ..engine.arrays import Floats
 from ..engine.core import Tracked
-from ..engine.gpu import Batch, Gpu, Targets
+from ..engine.gpu import Batch, Gpu, OcclusionVolume, Targets
 
 
 @dataclass(eq=False)
@@ -16,13 +17,23 @@ class Graphics:
     gpu: Gpu
     targets: Targets
     redrawing: bool = False  # whether this step draws the picture afresh
-    camera: dict[str, Any] = field(default_factory=dict)  # the uniforms that all passes share
+    inputs: dict[str, Any] = field(default_factory=dict)  # the uniforms that all passes share
+    defines: tuple[str, ...] = ()  # and the shader variants that they all use
+
+
+@dataclass(eq=False)
+class Occlusion(Tracked):
+    """A resource: ambient occlusion for shading, and how buried transparent surfaces are."""
+
+    light: OcclusionVolume | None = None
+    burial: OcclusionVolume | None = None
 
 
 @dataclass(eq=False)
 class AtomTexture(Tracked):
-    """A molecule's positions, relative to its origin."""
+    """A molecule's atoms, then each residue's point on its ribbon, relative to its origin."""
 
+    rows: Floats
     positions: moderngl.Texture
 
 
@@ -32,6 +43,13 @@ class Drawing(Tracked):
 
     batches: dict[str, Batch] = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)  # uniforms and textures, by name
+    copies: list[dict[str, Any]] = field(default_factory=list)  # the uniforms of each one in view
     transparent: bool = False
     ids: range = range(0)  # its share of the id buffer: the atoms, then a surface's regions
-    visible: bool = False
+
+
+@dataclass(eq=False)
+class Shade(Tracked):
+    """A representation as simple shapes that block light. See engine/voxels.py."""
+
+    rows: Floats

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..engine.arrays import Bools, Bytes, Doubles, Floats
 from ..engine.core import Tracked
-from ..engine.molecule import Frames, Peptides, Topology
+from ..engine.molecule import Frames, Part, Peptides, Topology
 
 
 @dataclass(eq=False)
@@ -35,6 +35,12 @@ class Residue:
 
 
 @dataclass(eq=False)
+class Assembly(Tracked):
+    id: str
+    parts: tuple[Part, ...]
+
+
+@dataclass(eq=False)
 class Trajectory:
     frames: Frames
 
@@ -57,3 +63,4 @@ class Coordinates(Tracked):
 class SecondaryStructure(Tracked):
     codes: Bytes  # a COIL, HELIX or STRAND to each residue
     peptides: Peptides
+    doubts: Bytes  # for how many frames of playback DSSP has disagreed with `codes`

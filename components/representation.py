@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..engine.arrays import Bools, Bytes, Floats
+from ..engine.arrays import Bools, Bytes, Doubles, Floats
 from ..engine.core import Tracked
-from ..engine.molecule import SplineLayout
+from ..engine.molecule import Part, SplineLayout
 from ..engine.scene import RepresentationSpec
 
 
@@ -21,6 +21,24 @@ class Representation(Tracked):
     style: str
     select: str | None  # None: the style's usual atoms
     color: str
+    opacity: float = 1.0  # of a surface, its O
+
+
+@dataclass(eq=False)
+class Copies(Tracked):
+    """Where a representation is drawn. An assembly's copies are motions, not entities."""
+
+    atoms: Bools  # those that the copies are made of
+    motions: Doubles  # [copies, 4, 4] from its molecule's origin to the scene
+    merged: tuple[Part, ...] = ()  # a surface may instead be built once, over all these copies
+
+
+@dataclass(eq=False)
+class Bounds(Tracked):
+    """A sphere around what a representation draws, about each copy's centre in the scene."""
+
+    centres: Doubles
+    radius: float
 
 
 @dataclass(eq=False)
@@ -39,3 +57,5 @@ class Colors(Tracked):
 class Spline(Tracked):
     layout: SplineLayout
     points: Floats  # see `control_points`
+    helices: Floats
+    banded: Bools  # the control points that a cartoon draws as helix impostors

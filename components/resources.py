@@ -1,8 +1,9 @@
 """Resources: the things of which a world has one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..engine.core import Tracked
+from ..engine.overlay import Overlay
 
 
 @dataclass
@@ -18,11 +19,40 @@ class Playback:
 class Viewport(Tracked):
     width: int
     height: int
+    scale: float = 1.0  # pixels drawn to each pixel shown, along a side
+    tile: tuple[int, int, int, int] | None = None  # draw only this x, y (from below), width, height
 
 
 @dataclass
 class Background(Tracked):
     color: tuple[float, float, float]
+    transparent: bool = False
+
+
+@dataclass
+class Effects(Tracked):
+    ambient_occlusion: bool = True
+    silhouettes: bool = True
+    antialias: bool = True
+    depth_cue: bool = True
+    occlusion_strength: float = 1.0
+
+
+@dataclass
+class Clip(Tracked):
+    """Planes at these many Å before and behind the centre of some atoms, or of all that is shown."""
+
+    front: float | None = None
+    back: float | None = None
+    select: str | None = None
+
+
+@dataclass
+class Annotations:
+    """What is written over the picture. Changing it redraws no molecule."""
+
+    legend: bool = False
+    overlay: Overlay = field(default_factory=Overlay)
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..engine.arrays import Doubles, Ints
+from ..engine.arrays import Doubles, Floats, Ints
 from ..engine.core import Tracked
 from ..engine.surface import Snapshot, SurfaceGeometry, Tracker
 
@@ -12,7 +12,6 @@ class Surface(Tracked):
     """Makes a representation a solvent-excluded surface."""
 
     probe: float  # Å
-    opacity: float  # O; 1 is opaque
     exponent: float  # K; larger makes thin parts clearer
     cavities: bool
 
@@ -20,7 +19,8 @@ class Surface(Tracked):
 @dataclass(eq=False)
 class SurfaceShape(Tracked):
     geometry: SurfaceGeometry
-    rows: Ints  # the molecule's row of each atom in `geometry`
+    positions: Floats  # the molecule's atoms, once for each merged copy
+    rows: Ints  # those that `geometry` is built on
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Colours, in sRGB. The sets of kinds stay apart under the common forms of colour blindness."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,11 @@ def ramp(values: ArrayLike, stops: Sequence[float], palette: Bytes) -> Bytes:
     return np.asarray(np.stack(channels, axis=-1).round(), dtype=np.uint8)
 
 
-SECONDARY = colors("#c9ccd1", "#4f8fd6", "#3dbb9a")  # coil, helix, strand
+SECONDARY = colors("#c9ccd1", "#4f8fd6", "#4cc39c")  # coil, helix, strand
+CLASSIC = colors("#3f6fe0", "#e0342b", "#f2d32c")  # the ribbons paper's blue, red and yellow
+BASES = dict(
+    zip("ACGTU", colors("#6fa3dc", "#eeb05c", "#5cc2a2", "#dd8492", "#dd8492"), strict=True)
+)
 NUCLEIC = colors("#a98bd4")[0]
 LIGAND_CARBON = colors("#7fd13b")[0]
 GLASS = "#b9c9dc"
@@ -43,6 +48,18 @@ PLDDT = colors("#ff7d45", "#ffdb13", "#65cbf3", "#0053d6")  # AlphaFold DB's fou
 # A fixed scale, so that a cavity's colour means the same in every frame and protein.
 CAVITY_AREAS = (25.0, 60.0, 150.0, 400.0, 1000.0)  # Å²
 CAVITY_COLORS = colors("#f7d94c", "#f9a03f", "#ec5f4f", "#c23a8e", "#7a35b0")
+
+
+class Scale(NamedTuple):
+    """What a legend shows: a colour to each label, as swatches or blended in a bar."""
+
+    title: str
+    labels: Sequence[str]
+    colors: Bytes
+    blended: bool = False
+
+
+CAVITY_SCALE = Scale("cavity area, Å²", [f"{a:g}" for a in CAVITY_AREAS], CAVITY_COLORS, True)
 
 
 def cavity_colors(areas: ArrayLike) -> Bytes:

@@ -1,35 +1,16 @@
 """The built-in systems. Each module's `setup(app)` adds one, as a user's plugin would."""
 
-from . import (
-    cavities,
-    colors,
-    drawings,
-    framing,
-    impostors,
-    keys,
-    opaque,
-    orbit,
-    patches,
-    picking,
-    playback,
-    representations,
-    ribbons,
-    secondary,
-    selection,
-    spline,
-    surface,
-    transparency,
-    uploads,
-    view,
-    window,
-)
+from importlib import import_module
 
-BUILT_IN = (
-    keys, orbit,
-    playback, representations,
-    secondary, selection, colors, spline, surface, cavities, framing, view,
-    uploads, ribbons, impostors, patches, drawings,
-    opaque, transparency,
-    picking,
-    window,
+BUILT_IN = tuple(
+    import_module(f".{name}", __name__)
+    for name in (
+        "keys", "orbit",
+        "playback", "representations",
+        "secondary", "selection", "colors", "spline", "surface", "cavities", "bounds", "framing", "view",
+        "uploads", "ribbons", "impostors", "patches", "shades", "occlusion", "legend",
+        "drawings", "opaque", "lighting", "transparency", "finish",
+        "picking",
+        "window",
+    )
 )  # fmt: skip

@@ -25,16 +25,23 @@ def setup(app: App) -> None:
 def _follow(app: App, surface: int, shape: SurfaceShape, known: Cavities) -> None:
     world, molecule = app.world, app.world.get(surface, Representation).molecule
     coordinates, topology = world.get(molecule, Coordinates), world.get(molecule, Molecule).topology
-    snapshot = take_snapshot(shape.geometry, shape.rows, coordinates.positions, outer=False)
+    snapshot = take_snapshot(shape.geometry, shape.rows, shape.positions, outer=False)
     (area, volume, centre), regions = snapshot.measures, snapshot.order.tolist()
-    walls = [topology.heavy_atoms[snapshot.lining.of(region)].tolist() for region in regions]
+    lining = snapshot.lining
+    atoms = lining._replace(
+        values=lining.values % topology.atom_count
+    )  # whichever copy they are in
+    heavy = lining._replace(
+        values=lining.values - atoms.values + topology.heavy_atoms[atoms.values]
+    )
+    walls = [heavy.of(region).tolist() for region in regions]
     links = link(known.snapshot, snapshot)
     ids, events = known.tracker.update(coordinates.frame, volume[regions].tolist(), walls, links)
     sites = _sites(world, surface, ids, known.tracker.living)
     entities = [0] * len(ids)
     for number, region in zip(ids, regions, strict=True):
         measures = float(area[region]), float(volume[region]), centre[region]
-        world.add(sites[number], Cavity(surface, number, *measures, snapshot.lining.of(region)))
+        world.add(sites[number], Cavity(surface, number, *measures, atoms.of(region)))
         entities[region - 1] = sites[number]
     known.entities, known.snapshot = entities, snapshot
     for event in events:

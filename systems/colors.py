@@ -25,7 +25,7 @@ def setup(app: App) -> None:
         world = app.world
         for entity, shown in world.query(Representation):
             structure = world.get(shown.molecule, SecondaryStructure)
-            moving = structure if shown.color == "secondary" else None
+            moving = structure if shown.color in ("secondary", "classic") else None
             if not watch.changed(entity, shown, moving, world.revision_of(Tint, Picked)):
                 continue
             topology = world.get(shown.molecule, Molecule).topology

@@ -5,12 +5,23 @@ import math
 import numpy as np
 from pyglm import glm
 
-from ..components import Camera, Coordinates, Framing, Molecule, Representation, Selection, Viewport
+from ..components import (
+    Camera,
+    Coordinates,
+    Copies,
+    Framing,
+    Molecule,
+    Representation,
+    Selection,
+    Viewport,
+)
 from ..engine.arrays import Doubles
 from ..engine.core import App, Phase, World
+from ..engine.molecule import Part
 from ..engine.scene import CameraSpec
 
 _MARGIN = 1.06
+_MOST_ATOMS = 100_000
 
 
 def setup(app: App) -> None:
@@ -26,10 +37,21 @@ def framing(app: App) -> None:
 
 def _shown_spheres(world: World) -> Doubles:
     spheres = [np.empty((0, 4))]
-    for _, shown, selection in world.query(Representation, Selection):
-        positions = world.get(shown.molecule, Coordinates).positions
-        radii = world.get(shown.molecule, Molecule).topology.radii
-        spheres.append(np.column_stack([positions, radii])[selection.atoms])
+    for _, shown, selection, copies in world.query(Representation, Selection, Copies):
+        positions, molecule = (
+            world.get(shown.molecule, Coordinates).positions,
+            world.get(shown.molecule, Molecule),
+        )
+        motions = copies.motions.copy()
+        motions[:, :3, 3] -= motions[:, :3, :3] @ molecule.origin
+        for part in copies.merged or (Part(copies.atoms, motions),):
+            # A huge assembly is framed by a sample of its atoms.
+            rows = np.flatnonzero(selection.atoms & part.atoms)
+            rows = rows[:: len(rows) * len(part.copies) // _MOST_ATOMS + 1]
+            centres = part.placed(positions[rows]).reshape(-1, 3)
+            spheres.append(
+                np.column_stack([centres, np.tile(molecule.topology.radii[rows], len(part.copies))])
+            )
     found = np.concatenate(spheres)
     return found if len(found) else np.array([[0.0, 0.0, 0.0, 10.0]])
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from ..components import Drawing, Graphics, Molecule, Representation, Selection
-from ..engine.arrays import Doubles
-from ..engine.core import App, Phase
+from ..components import Drawing, Graphics, Hidden, Molecule, Representation, Selection, Spline
+from ..engine.arrays import Bools, Doubles
+from ..engine.core import App, Phase, World
 from ..engine.gpu import Batch
+from ..engine.molecule import Topology
+from ..engine.molecule.pieces import cylinder_rows, tethers
 
 BOND_RADII = {"spacefill": 0.0, "ball_and_stick": 0.17, "sticks": 0.22}  # Å
 BALL = 0.26  # of the van der Waals radius
@@ -17,31 +19,43 @@ def setup(app: App) -> None:
 
     def impostors(app: App) -> None:
         world, gpu = app.world, app.world.resource(Graphics).gpu
+        ribbons = [selection.revision for _, selection, _ in world.query(Selection, Spline)]
         for entity, shown, selection, drawing in world.query(Representation, Selection, Drawing):
-            if shown.style not in BOND_RADII or not watch.changed(entity, selection, shown.style):
+            if shown.style not in BOND_RADII:
+                continue
+            if not watch.changed(
+                entity, selection, shown.style, ribbons, world.revision_of(Hidden)
+            ):
                 continue
             topology, chosen = world.get(shown.molecule, Molecule).topology, selection.atoms
-            radii = _atom_radii(shown.style, topology.radii, np.unique(topology.bonds).tolist())
             spheres = np.zeros((chosen.sum(), 4))
-            spheres[:, 0], spheres[:, 1] = np.flatnonzero(chosen), radii[chosen]
-            bonds = topology.bonds[
-                chosen[topology.bonds].all(axis=1) & (shown.style != "spacefill")
-            ]
-            cylinders = np.zeros((len(bonds), 4))
-            cylinders[:, :2], cylinders[:, 2] = bonds, BOND_RADII[shown.style]
-            drawing.batches = {
-                "atoms": Batch(gpu, "impostor/sphere", ["a_sphere"]),
-                "bonds": Batch(gpu, "impostor/cylinder", ["a_bond"]),
-            }
-            drawing.batches["atoms"].write(spheres)
-            drawing.batches["bonds"].write(cylinders)
+            spheres[:, 0], spheres[:, 1] = (
+                np.flatnonzero(chosen),
+                _atom_radii(shown.style, topology)[chosen],
+            )
+            drawing.batches = {"atoms": Batch(gpu, "impostor/sphere", ["a_sphere"]).write(spheres)}
+            if radius := BOND_RADII[shown.style]:
+                bonds = cylinder_rows(topology.bonds[chosen[topology.bonds].all(axis=1)], radius)
+                links = tethers(
+                    topology, chosen, _on_ribbon(world, shown.molecule, topology), radius
+                )
+                batch = Batch(gpu, "impostor/cylinder", ["a_bond", "a_part"])
+                drawing.batches["bonds"] = batch.write(np.vstack([bonds, links]))
 
     app.add_system(impostors, Phase.PREPARE)
 
 
-def _atom_radii(style: str, van_der_waals: Doubles, bonded: list[int]) -> Doubles:
+def _atom_radii(style: str, topology: Topology) -> Doubles:
     if style == "spacefill":
-        return van_der_waals
-    radii = van_der_waals * _LONE_BALL
-    radii[bonded] = van_der_waals[bonded] * BALL if style == "ball_and_stick" else 0
-    return np.maximum(radii, BOND_RADII[style])
+        return topology.radii
+    share = np.full(topology.atom_count, _LONE_BALL)
+    share[topology.bonds] = BALL if style == "ball_and_stick" else 0
+    return np.maximum(topology.radii * share, BOND_RADII[style])
+
+
+def _on_ribbon(world: World, molecule: int, topology: Topology) -> Bools:
+    residues = np.zeros(topology.residue_count, np.bool_)
+    for entity, shown, selection, spline in world.query(Representation, Selection, Spline):
+        if shown.molecule == molecule and not world.has(entity, Hidden):
+            residues[spline.layout.residues[selection.atoms[spline.layout.anchors]]] = True
+    return residues

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pyglm import glm
 
-from ..components import Camera, Framing, Picked, Playback, Status, Styles, Surface
+from ..components import Camera, Framing, Picked, Playback, Representation, Status, Styles, Surface
 from ..engine.core import App, KeyPress, Phase, Quit, World
 from ..engine.scene import STYLES, CameraSpec, preset
 from ..engine.surface import LARGEST_PROBE, SMALLEST_PROBE
@@ -76,6 +76,15 @@ def _slider(label: str, keys: str, field: str, step: float, low: float, high: fl
     return Binding(f"{label}: less, more", actions)
 
 
+def _fade(step: float, world: World) -> str:
+    """Surfaces, or with none whatever is shown."""
+    everything = [shown for _, shown in world.query(Representation)]
+    chosen = [shown for shown in everything if shown.style == "surface"] or everything
+    for shown in chosen:
+        shown.opacity = min(max(round(shown.opacity + step, 6), 0.0), 1.0)
+    return f"Opacity O: {chosen[0].opacity:g}" if chosen else ""
+
+
 def _cavities(surface: Surface) -> str:
     surface.cavities = not surface.cavities
     return f"Cavities: {'shown' if surface.cavities else 'hidden'}"
@@ -132,7 +141,7 @@ BINDINGS = (
         f"Style: {', '.join(STYLES)}",
         {str(number): partial(_style, style) for number, style in enumerate(STYLES, start=1)},
     ),
-    _slider("Opacity O", "oO", "opacity", 0.05, 0.0, 1.0),
+    Binding("Opacity O: less, more", {"o": partial(_fade, -0.05), "O": partial(_fade, 0.05)}),
     _slider("Exponent K", "kK", "exponent", 0.5, 1.0, 20.0),
     _slider("Probe radius in Å", "pP", "probe", 0.1, SMALLEST_PROBE, LARGEST_PROBE),
     Binding("Show or hide cavities", {"c": partial(_on_surfaces, _cavities)}),

@@ -1,36 +1,45 @@
-"""Draw everything opaque into the G-buffer, and light it."""
+"""Draw everything opaque into the G-buffer."""
 
 import moderngl
 
-from ..components import Background, Drawing, Graphics
+from ..components import Drawing, Graphics
 from ..engine.core import App, Phase
-from ..engine.gpu import ScreenPass
+from ..engine.gpu import Batch, ScreenPass
 
 
 def setup(app: App) -> None:
-    light = ScreenPass(app.world.resource(Graphics).gpu, "screen/lighting")
+    cap = ScreenPass(app.world.resource(Graphics).gpu, "screen/cap")
 
-    def lighting(app: App) -> None:
+    def opaque(app: App) -> None:
         graphics = app.world.resource(Graphics)
-        if graphics.redrawing:
-            targets, background = graphics.targets, app.world.resource(Background).color
-            targets.picture.use()
-            graphics.gpu.ctx.enable_only(moderngl.NOTHING)
-            buffers = {"u_albedo": targets.albedo, "u_geometry": targets.geometry}
-            light.draw(graphics.camera | buffers | {"u_background": background})
+        if not graphics.redrawing:
+            return
+        graphics.targets.gbuffer.use()
+        graphics.targets.gbuffer.clear()
+        graphics.gpu.ctx.enable_only(moderngl.DEPTH_TEST)
+        clipped = "CLIPPED" in graphics.defines
+        for _, drawing in app.world.query(Drawing):
+            batches = (
+                [] if drawing.transparent else [b for b in drawing.batches.values() if b.count]
+            )
+            shells = [batch for batch in batches if batch.shell and clipped]
+            for batch in batches:
+                if batch not in shells:
+                    batch.draw(drawing.inputs, drawing.copies)
+            if shells and drawing.copies:
+                _draw_capped(graphics, drawing, shells, cap)
 
     app.add_system(opaque, Phase.RENDER, after=["drawings"])
-    app.add_system(lighting, Phase.RENDER, after=["opaque"])
 
 
-def opaque(app: App) -> None:
-    graphics = app.world.resource(Graphics)
-    if not graphics.redrawing:
-        return
+def _draw_capped(
+    graphics: Graphics, drawing: Drawing, shells: list[Batch], cap: ScreenPass
+) -> None:
+    scratch = graphics.targets.scratch
+    scratch.gbuffer.use()
+    scratch.gbuffer.clear()
+    for batch in shells:
+        batch.draw(drawing.inputs, drawing.copies, 410, "CLIPPED", "SHELL")
     graphics.targets.gbuffer.use()
-    graphics.targets.gbuffer.clear()
-    graphics.gpu.ctx.enable_only(moderngl.DEPTH_TEST)
-    for _, drawing in app.world.query(Drawing):
-        if drawing.visible and not drawing.transparent:
-            for batch in drawing.batches.values():
-                batch.draw(drawing.inputs)
+    drawn = {"u_albedo": scratch.albedo, "u_geometry": scratch.geometry, "u_ids": scratch.ids}
+    cap.draw({"u_cap_color": (-1, -1, -1)} | drawing.inputs | drawn)

@@ -8,10 +8,14 @@ from pyglm import glm
 
 from ..components import (
     Alignment,
+    Annotations,
+    Assembly,
     Background,
     Camera,
     Chain,
+    Clip,
     Coordinates,
+    Effects,
     Framing,
     Molecule,
     Playback,
@@ -22,8 +26,8 @@ from ..components import (
 )
 from ..engine.core import World
 from ..engine.errors import InputError
-from ..engine.molecule import Topology, load, select
-from ..engine.scene import DEFAULT_STYLE, MoleculeSpec, SceneSpec, preset
+from ..engine.molecule import Topology, choose_assembly, load, select
+from ..engine.scene import DEFAULT_STYLE, EffectsSpec, MoleculeSpec, SceneSpec, preset
 
 _log = logging.getLogger("cavitas")
 
@@ -36,9 +40,20 @@ def open_scene(world: World, scene: SceneSpec) -> None:
     camera = Camera(glm.dvec3(0, 0, 1), glm.dvec3(), glm.dvec3(0, 1, 0), fov=view.fov)
     camera.orthographic = view.projection == "orthographic"
     world.spawn(camera, Framing(view))
-    world.insert(Background(scene.background))
+    world.insert(Background(scene.background, scene.transparent))
+    world.insert(_effects(scene.effects))
+    world.insert(Clip(scene.clip.front, scene.clip.back, scene.clip.select))
+    world.insert(Annotations(legend=bool(scene.legend)))
     world.insert(Playback(length=max(len(world.get(m, Trajectory).frames) for m in molecules)))
     world.insert(Status(title=", ".join(world.get(m, Molecule).name for m in molecules)))
+
+
+def _effects(spec: EffectsSpec) -> Effects:
+    shade, lines, smooth = (
+        on is not False for on in (spec.ambient_occlusion, spec.silhouettes, spec.antialias)
+    )
+    cue = shade or lines or smooth if spec.depth_cue is None else spec.depth_cue
+    return Effects(shade, lines, smooth, cue, spec.occlusion_strength)
 
 
 def close_scene(world: World) -> None:
@@ -48,8 +63,6 @@ def close_scene(world: World) -> None:
 
 def _warn_of_unused(scene: SceneSpec) -> None:
     asked = {
-        "assemblies": any(molecule.assembly for molecule in scene.molecules),
-        "effects": any(vars(scene.effects).values()),
         "[focus]": scene.focus,
         "plugins": scene.plugins,
     }
@@ -67,6 +80,9 @@ def _open_molecule(world: World, spec: MoleculeSpec) -> int:
     )
     world.add(entity, Coordinates(first, 0))
     world.add(entity, Styles(spec.representations or preset(DEFAULT_STYLE)))
+    if spec.assembly is not None:
+        parts = choose_assembly(data.assemblies, spec.assembly, str(spec.file))
+        world.add(entity, Assembly(spec.assembly, parts))
     if spec.align is not None:
         atoms = select(data.topology, spec.align, first)
         if atoms.sum() < 3:

@@ -27,6 +27,7 @@ _ATTRIBUTES = {
     "toroidal": (*_BOX, "a_circle", "a_extent", "a_labels"),
     "concave": (*_BOX, "a_sphere", "a_side0", "a_side1", "a_side2", "a_cap", "a_labels", "a_cuts"),
 }
+_CAP = (0.8, 0.82, 0.85)  # the colour of a cut through the molecule
 
 
 def setup(app: App) -> None:
@@ -40,8 +41,7 @@ def setup(app: App) -> None:
             if paints.changed(entity, cavities, surface, world.revision_of(Tint, Picked)):
                 colors, old = _region_colors(world, cavities), drawing.inputs.get("u_region_colors")
                 drawing.inputs["u_region_colors"] = upload_table(ctx, colors, old)
-                drawing.inputs["u_opacity"] = surface.opacity, min(surface.exponent, 1e4)
-                drawing.transparent = surface.opacity < 1
+                drawing.inputs["u_cap_color"] = _CAP
 
     app.add_system(patches, Phase.PREPARE)
 
@@ -53,10 +53,15 @@ def _upload_patches(world: World, entity: int, drawing: Drawing) -> None:
     shown = [
         wanted and not world.has(cavity, Hidden) for cavity in world.get(entity, Cavities).entities
     ]
-    packed = pack(shape.geometry, shape.rows, np.array([True, *shown]), molecule.origin)
+    packed = pack(
+        shape.geometry,
+        shape.rows % molecule.topology.atom_count,
+        np.array([True, *shown]),
+        molecule.origin,
+    )
     for kind, attributes in _ATTRIBUTES.items():
         if kind not in drawing.batches:
-            drawing.batches[kind] = Batch(gpu, f"surface/{kind}", attributes)
+            drawing.batches[kind] = Batch(gpu, f"surface/{kind}", attributes, shell=True)
         drawing.batches[kind].write(getattr(packed, kind))
     for name, texels in (("u_arcs", packed.arcs), ("u_cuts", packed.cuts)):
         drawing.inputs[name] = upload_table(gpu.ctx, texels, drawing.inputs.get(name))

@@ -1,23 +1,69 @@
-"""Give ribbons their draw call. From frame to frame only the control points are sent."""
+"""Give backbones their draw calls. For ribbons only the control points are sent in each frame."""
 
-from ..components import Drawing, Graphics, Selection, Spline
-from ..engine.core import App, Phase
+import numpy as np
+
+from ..components import Coordinates, Drawing, Graphics, Molecule, Representation, Selection, Spline
+from ..engine.arrays import Bools, Floats
+from ..engine.core import App, Phase, World
 from ..engine.gpu import Batch, upload_table
-from ..engine.molecule import ribbon_pieces
+from ..engine.molecule import pieces
+from ..engine.molecule.spline import ARROW, NUCLEIC, STRAND
+
+TUBE_RADII = {"tube": 0.5, "cartoon": 0.3}  # Å; a cartoon's is that of a ribbon's coil
+_NUCLEIC_TUBE = 0.8
 
 
 def setup(app: App) -> None:
-    points, pieces = app.world.watch(), app.world.watch()
+    moved, chosen = app.world.watch(), app.world.watch()
 
     def ribbons(app: App) -> None:
-        gpu = app.world.resource(Graphics).gpu
-        for entity, spline, selection, drawing in app.world.query(Spline, Selection, Drawing):
-            if pieces.changed(entity, selection):
-                batch = Batch(gpu, "ribbon/ribbon", ["a_piece"], patches=True)
-                batch.write(ribbon_pieces(spline.layout, selection.atoms))
-                drawing.batches = {"ribbon": batch}
-            if points.changed(entity, spline):
-                texels, old = spline.points.reshape(-1, 4), drawing.inputs.get("u_spline")
-                drawing.inputs["u_spline"] = upload_table(gpu.ctx, texels, old)
+        world = app.world
+        for entity, spline, selection, drawing in world.query(Spline, Selection, Drawing):
+            style, fresh = (
+                world.get(entity, Representation).style,
+                chosen.changed(entity, selection),
+            )
+            if fresh:
+                _create(world, entity, selection.atoms, drawing)
+            if not moved.changed(entity, spline) and not fresh:
+                continue
+            texels, old = spline.points.reshape(-1, 4), drawing.inputs.get("u_spline")
+            drawing.inputs["u_spline"] = upload_table(world.resource(Graphics).gpu.ctx, texels, old)
+            if fresh or style == "cartoon":
+                _share_out(
+                    style, spline, pieces.ribbon_pieces(spline.layout, selection.atoms), drawing
+                )
 
     app.add_system(ribbons, Phase.PREPARE)
+
+
+def _create(world: World, entity: int, atoms: Bools, drawing: Drawing) -> None:
+    gpu, shown = world.resource(Graphics).gpu, world.get(entity, Representation)
+    topology = world.get(shown.molecule, Molecule).topology
+    slabs, links = pieces.base_slabs(topology, atoms)
+    dashes = pieces.gap_dashes(topology, atoms, world.get(shown.molecule, Coordinates).positions)
+    drawing.inputs["u_cartoon"] = shown.style == "cartoon"
+    drawing.batches = {
+        "ribbon": Batch(gpu, "ribbon/ribbon", ["a_piece"], patches=True, shell=True),
+        "tubes": Batch(gpu, "impostor/tube", ["a_piece", "a_ends"]),
+        "helices": Batch(gpu, "impostor/helix", ["a_start", "a_axis", "a_radial", "a_range"]),
+        "slabs": Batch(gpu, "impostor/slab", ["a_base"]).write(slabs),
+        "bonds": Batch(gpu, "impostor/cylinder", ["a_bond", "a_part"]).write(
+            np.vstack([links, dashes])
+        ),
+    }
+
+
+def _share_out(style: str, spline: Spline, rows: Floats, drawing: Drawing) -> None:
+    """Each residue goes to the ribbons or to the tubes. A cartoon's helices replace its tubes."""
+    shapes = spline.points[rows[:, 0].astype(int), 3]
+    flat = np.full(len(rows), style == "ribbon") | (
+        np.isin(shapes, (STRAND, ARROW)) & (style == "cartoon")
+    )
+    drawing.batches["ribbon"].write(rows[flat])
+    if style != "ribbon":
+        radii = np.where(shapes[~flat] == NUCLEIC, _NUCLEIC_TUBE, TUBE_RADII[style]).astype(
+            np.float32
+        )
+        drawing.batches["tubes"].write(pieces.tube_pieces(rows[~flat], radii, spline.banded))
+        drawing.batches["helices"].write(spline.helices)

@@ -7,6 +7,7 @@ import numpy as np
 from ..components import (
     Chain,
     Coordinates,
+    Copies,
     Hidden,
     Molecule,
     Representation,
@@ -17,7 +18,7 @@ from ..components import (
 from ..engine.arrays import Bools
 from ..engine.core import App, Phase, World
 from ..engine.molecule import VIRTUAL, Kind, Topology, is_dynamic, of_kind, select, surface_atoms
-from ..engine.scene import SMALL_MOLECULES
+from ..engine.scene import BACKBONE_STYLES, SMALL_MOLECULES
 
 _log = logging.getLogger("cavitas")
 
@@ -37,6 +38,7 @@ def setup(app: App) -> None:
                 name = world.get(shown.molecule, Molecule).name
                 _log.warning('%s: the selection "%s" matches no atom.', name, shown.select)
             _hide(world, shown.molecule, atoms)
+            atoms &= world.get(entity, Copies).atoms
             if known is None:
                 world.add(entity, Selection(atoms))
             elif not np.array_equal(atoms, known.atoms):
@@ -60,7 +62,7 @@ def _chosen(world: World, shown: Representation) -> Bools:
 def _usual(topology: Topology, style: str) -> Bools:
     if style == "surface":
         return surface_atoms(topology)
-    if style == "ribbon":
+    if style in BACKBONE_STYLES:
         return of_kind(topology, Kind.PROTEIN, Kind.NUCLEIC)
     water = of_kind(topology, Kind.WATER)
     return water if water.all() else ~water

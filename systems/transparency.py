@@ -1,27 +1,43 @@
 """Blend everything transparent over the opaque picture, in its exact order at every pixel."""
 
-from ..components import Drawing, Graphics
+import moderngl
+
+from ..components import Drawing, Effects, Graphics
 from ..engine.core import App, Phase
-from ..engine.gpu import STORAGE_BUFFERS, FragmentLists
+from ..engine.gpu import STORAGE_BUFFERS, DepthPeeling, FragmentLists, Inputs, ScreenPass
 
 
 def setup(app: App) -> None:
-    lists: FragmentLists | None = None
+    gpu = app.world.resource(Graphics).gpu
+    outline = ScreenPass(gpu, "screen/glass_outline")
+    method: FragmentLists | DepthPeeling | None = None
 
     def transparency(app: App) -> None:
-        nonlocal lists
+        nonlocal method
         graphics = app.world.resource(Graphics)
-        drawings = [d for _, d in app.world.query(Drawing) if d.visible and d.transparent]
+        drawings = [d for _, d in app.world.query(Drawing) if d.copies and d.transparent]
         if not graphics.redrawing or not drawings:
             return
-        graphics.gpu.require(STORAGE_BUFFERS, "a transparent surface", "Or use --style surface.")
 
-        def append(band: dict[str, object]) -> None:
+        def draw(inputs: Inputs, version: int, stage: str) -> None:
             for drawing in drawings:
                 for batch in drawing.batches.values():
-                    batch.draw(drawing.inputs | band, STORAGE_BUFFERS, "TRANSPARENT")
+                    defines = "TRANSPARENT", stage, *graphics.defines
+                    batch.draw({**drawing.inputs, **inputs}, drawing.copies, version, *defines)
 
-        lists = lists or FragmentLists(graphics.gpu)
-        lists.compose(graphics.targets, append)
+        if method is None:
+            method = (FragmentLists if gpu.ctx.version_code >= STORAGE_BUFFERS else DepthPeeling)(
+                gpu
+            )
+        targets, outlined = graphics.targets, app.world.resource(Effects).silhouettes
+        if outlined:
+            targets.glass_buffer.clear()
+        method.compose(targets, draw)
+        if outlined:
+            targets.picture.use()
+            gpu.ctx.enable_only(moderngl.BLEND)
+            outline.draw(
+                graphics.inputs | {"u_glass": targets.glass, "u_geometry": targets.geometry}
+            )
 
     app.add_system(transparency, Phase.RENDER, after=["lighting"])

@@ -18,7 +18,15 @@ def view(tmp_path):
     """Draw a file, or [x, y, z, radius] atoms, without effects. Each style is a name or a dict."""
     viewers = []
 
-    def draw(source=DEMO_PDB, *styles, size=(160, 120), trajectory=(), scene=None, **camera):
+    def draw(
+        source=DEMO_PDB,
+        *styles,
+        size=(160, 120),
+        trajectory=(),
+        scene=None,
+        assembly=None,
+        **camera,
+    ):
         if isinstance(source, list | np.ndarray):
             np.savetxt(path := tmp_path / f"atoms{len(viewers)}.xyzr", np.array(source))
             source = path
@@ -26,7 +34,7 @@ def view(tmp_path):
             RepresentationSpec(**s) if isinstance(s, dict) else RepresentationSpec(s)
             for s in styles
         ]
-        molecule = MoleculeSpec(source, tuple(trajectory), representations=tuple(specs))
+        molecule = MoleculeSpec(source, tuple(trajectory), assembly, representations=tuple(specs))
         settings = {"camera": CameraSpec(**camera), "effects": EffectsSpec(False, False, False)}
         viewers.append(Viewer(SceneSpec((molecule,), **settings | (scene or {})), size))
         viewers[-1].step()
@@ -35,6 +43,13 @@ def view(tmp_path):
     yield draw
     for viewer in viewers:
         viewer.close()
+
+
+@pytest.fixture
+def shaded(view):
+    """Like `view`, with ambient occlusion as the only effect."""
+    effects = EffectsSpec(True, False, False, depth_cue=False)
+    return lambda *arguments, **options: view(*arguments, scene={"effects": effects}, **options)
 
 
 @pytest.fixture

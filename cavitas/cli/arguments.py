@@ -111,6 +111,8 @@ def _render(parser: ArgumentParser) -> None:
     _frame(parser)
     add = parser.add_argument
     add("-o", "--output", metavar="FILE.png", type=Path, help="the picture (INPUT's name, here)")
+    add("--transparent", action="store_true", help="leave the background out")
+    add("--legend", action="store_true", help="explain the colours")
     add("--depth", metavar="FILE.npy", type=Path, help="also save each pixel's depth in Å")
 
 

@@ -5,7 +5,6 @@ from argparse import Namespace
 
 from .. import __version__
 from ..engine.gpu import STORAGE_BUFFERS, has_display, headless
-from ..engine.gpu.context import UPGRADE_HINT
 
 
 def run(_: Namespace) -> None:
@@ -16,9 +15,8 @@ def run(_: Namespace) -> None:
     print(f"OpenGL        {gpu.ctx.info['GL_VERSION']}")
     gpu.shaders.program("ribbon/ribbon")
     gpu.shaders.program("surface/toroidal")
-    print("opaque styles yes")
-    if gpu.ctx.version_code < STORAGE_BUFFERS:
-        print(f"transparency  no: it needs OpenGL 4.3. {UPGRADE_HINT}")
-        return
-    gpu.shaders.compute("transparency/resolve")
-    print("transparency  yes, by per-pixel lists")
+    lists = gpu.ctx.version_code >= STORAGE_BUFFERS
+    if lists:
+        gpu.shaders.compute("transparency/resolve")
+    print(f"transparency  {'per-pixel lists' if lists else 'depth peeling, which is slower'}")
+    print(f"occlusion     voxels by {'compute shader' if gpu.computes else 'numba'}")

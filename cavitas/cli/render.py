@@ -20,14 +20,15 @@ def run(options: Namespace) -> None:
     check_writable(options.depth, ".npy")
     with Viewer(styled_scene(options), options.size) as viewer:
         viewer.seek(options.frame)
-        viewer.step()
+        depth = None if options.depth is None else np.empty(options.size[::-1], np.float32)
+        picture = viewer.still(depth)
         if not any(selection.atoms.any() for _, selection in viewer.world.query(Selection)):
             raise InputError("No atom is shown. Change the selections, or try --style sticks.")
         with replacing(output) as scratch:
-            Image.fromarray(viewer.image()).save(scratch, "PNG")
-        if options.depth is not None:
+            Image.fromarray(picture).save(scratch, "PNG")
+        if depth is not None:
             with replacing(options.depth) as scratch, scratch.open("wb") as file:
-                np.save(file, viewer.depth())
+                np.save(file, depth)
     print(output)
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from ..engine.errors import InputError, suggestion
 from ..engine.scene import (
     DEMO_SCENE,
-    EffectsSpec,
     MoleculeSpec,
     SceneSpec,
     check_style,
@@ -43,5 +42,11 @@ def styled_scene(options: Namespace) -> SceneSpec:
     if options.assembly is not None:
         molecules = tuple(replace(molecule, assembly=options.assembly) for molecule in molecules)
     if options.effects is not None:
-        scene = replace(scene, effects=EffectsSpec(*[options.effects == "on"] * 3))
+        switches = dict.fromkeys(
+            ("ambient_occlusion", "silhouettes", "antialias", "depth_cue"), options.effects == "on"
+        )
+        scene = replace(scene, effects=replace(scene.effects, **switches))
+    for switch in ("transparent", "legend"):
+        if getattr(options, switch, False):
+            scene = replace(scene, **{switch: getattr(options, switch)})
     return replace(scene, molecules=molecules, plugins=(*scene.plugins, *options.plugin))

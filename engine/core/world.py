@@ -9,6 +9,7 @@ from .tracked import Tracked, Watch, next_revision
 A = TypeVar("A")
 B = TypeVar("B")
 C = TypeVar("C")
+D = TypeVar("D")
 
 
 class World:
@@ -72,6 +73,10 @@ class World:
     def query(self, a: type[A], b: type[B], /) -> list[tuple[int, A, B]]: ...
     @overload
     def query(self, a: type[A], b: type[B], c: type[C], /) -> list[tuple[int, A, B, C]]: ...
+    @overload
+    def query(
+        self, a: type[A], b: type[B], c: type[C], d: type[D], /
+    ) -> list[tuple[int, A, B, C, D]]: ...
     def query(self, *kinds: type) -> list[Any]:
         """(entity, components…) for the entities that have them all, oldest first."""
         self._enter()

@@ -1,13 +1,16 @@
 """OpenGL: the context, shaders, buffers and render targets. It knows no chemistry."""
 
-from .batches import Batch, ScreenPass
+from .batches import Batch, Inputs, ScreenPass
 from .context import STORAGE_BUFFERS, Gpu, close_display, has_display, headless, open_window
 from .fragments import FragmentLists
+from .occlusion import OcclusionVolume
+from .peeling import DepthPeeling
 from .presenter import Presenter
 from .tables import upload_table
 from .targets import Targets
 
 __all__ = [
-    "STORAGE_BUFFERS", "Batch", "FragmentLists", "Gpu", "Presenter", "ScreenPass", "Targets",
-    "close_display", "has_display", "headless", "open_window", "upload_table",
+    "STORAGE_BUFFERS", "Batch", "DepthPeeling", "FragmentLists", "Gpu", "Inputs", "OcclusionVolume",
+    "Presenter", "ScreenPass", "Targets", "close_display", "has_display", "headless", "open_window",
+    "upload_table",
 ]  # fmt: skip

@@ -28,20 +28,17 @@ class Gpu:
     ctx: moderngl.Context
     shaders: ShaderLibrary
     windowed: bool
+    renderer: str
+    software: bool
+    computes: (
+        bool  # whether to use compute shaders, which in software are ten times slower than numba
+    )
 
-    @property
-    def renderer(self) -> str:
-        return str(self.ctx.info["GL_RENDERER"])
-
-    @property
-    def software(self) -> bool:
-        return "llvmpipe" in self.renderer
-
-    def require(self, version: int, purpose: str, instead: str = "") -> None:
+    def require(self, version: int, purpose: str) -> None:
         if self.ctx.version_code < version:
             raise GraphicsError(
                 f"OpenGL {self.ctx.info['GL_VERSION'].split()[0]} ({self.renderer}) is too old: "
-                f"{purpose} needs {_dotted(version)}. {UPGRADE_HINT} {instead}".strip()
+                f"{purpose} needs {_dotted(version)}. {UPGRADE_HINT}"
             )
 
     def check_size(self, size: tuple[int, int]) -> None:
@@ -127,7 +124,11 @@ def _create(driver: str, version: tuple[int, int] | None, size: tuple[int, int],
     moderngl.init_context()
     ctx = moderngl.get_context()
     ctx.gc_mode = "context_gc"
-    return Gpu(ctx, ShaderLibrary(ctx), windowed)
+    ctx.blend_func = moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA  # all alpha is premultiplied
+    renderer = str(ctx.info["GL_RENDERER"])
+    software = "llvmpipe" in renderer
+    computes = ctx.version_code >= STORAGE_BUFFERS and not software
+    return Gpu(ctx, ShaderLibrary(ctx), windowed, renderer, software, computes)
 
 
 def _start_sdl(driver: str) -> None:

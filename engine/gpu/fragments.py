@@ -1,13 +1,13 @@
 """Per-pixel lists of transparent fragments. See shaders/transparency/."""
 
 import math
-from collections.abc import Callable
 
 import moderngl
 import numpy as np
 
 from ..errors import GraphicsError
-from .context import Gpu
+from .batches import Draw
+from .context import STORAGE_BUFFERS, Gpu
 from .shaders import set_inputs
 from .targets import Targets
 
@@ -28,7 +28,7 @@ class FragmentLists:
     def capacity(self) -> int:
         return self._nodes.size // _NODE_BYTES
 
-    def compose(self, targets: Targets, draw: Callable[[dict[str, object]], None]) -> None:
+    def compose(self, targets: Targets, draw: Draw) -> None:
         """Blend over `targets` what `draw` appends. It gets uniforms, and may be called often."""
         width, height = targets.size
         step = _LARGEST_BUFFER // 4 // width - 1
@@ -47,9 +47,7 @@ class FragmentLists:
             else:
                 raise GraphicsError("One row of pixels has too many layers. Show fewer surfaces.")
 
-    def _append(
-        self, targets: Targets, draw: Callable[[dict[str, object]], None], bottom: int, top: int
-    ) -> int:
+    def _append(self, targets: Targets, draw: Draw, bottom: int, top: int) -> int:
         ctx, width = self._gpu.ctx, targets.size[0]
         self._heads.orphan(4 + 4 * width * (top - bottom))
         self._heads.write(np.zeros(self._heads.size, np.uint8))
@@ -59,7 +57,11 @@ class FragmentLists:
         targets.picture.scissor = (0, bottom, width, top - bottom)
         ctx.enable_only(moderngl.NOTHING)
         try:
-            draw({"u_band": (width, bottom, top), "u_capacity": self.capacity})
+            draw(
+                {"u_band": (width, bottom, top), "u_capacity": self.capacity},
+                STORAGE_BUFFERS,
+                "LISTS",
+            )
         finally:
             targets.picture.scissor = (0, 0, *targets.size)
         ctx.memory_barrier()
@@ -70,5 +72,6 @@ class FragmentLists:
         set_inputs(shader, {"u_band": (width, bottom, top), "u_geometry": targets.geometry})
         targets.color.bind_to_image(0)
         targets.ids.bind_to_image(1)
+        targets.glass.bind_to_image(2)
         shader.run(math.ceil(width / _GROUP), math.ceil((top - bottom) / _GROUP))
         self._gpu.ctx.memory_barrier()

@@ -23,14 +23,18 @@ class Presenter:
     def show(self, targets: Targets, title: str, header: Rows, footer: Rows) -> None:
         """The two tables of text stand in the top and the bottom left corner."""
         screen = self._ctx.screen
-        screen.scissor = (0, 0, *targets.size)  # moderngl keeps the size that the window first had
+        screen.scissor = (
+            0,
+            0,
+            *targets.shown_size,
+        )  # moderngl keeps the size that the window first had
         screen.use()
         self._ctx.enable_only(moderngl.NOTHING)
-        self._place(targets.color, 0, 0)
+        self._place(targets.shown, 0, 0)
         self._ctx.enable_only(moderngl.BLEND)
         if header:
             image = self._typeset(header)
-            self._place(image, _PAD, targets.size[1] - image.height - _PAD)
+            self._place(image, _PAD, targets.shown_size[1] - image.height - _PAD)
         if footer:
             self._place(self._typeset(footer), _PAD, _PAD)
         if title != pygame.display.get_caption()[0]:
@@ -53,4 +57,6 @@ class Presenter:
         for line, row in enumerate(cells):
             for column, cell in enumerate(row):
                 panel.blit(cell, (sum(widths[:column]) + _PAD, line * step + _PAD * 3 // 4))
-        return self._ctx.texture(panel.get_size(), 4, pygame.image.tobytes(panel, "RGBA", True))
+        return self._ctx.texture(
+            panel.get_size(), 4, pygame.image.tobytes(panel.premul_alpha(), "RGBA", True)
+        )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import moderngl
+import numpy as np
 
 from ..errors import GraphicsError
 
@@ -99,6 +100,8 @@ def set_inputs(program: Any, inputs: Mapping[str, Any]) -> None:
             unit += 1
         elif isinstance(value, bytes):
             uniform.write(value)
+        elif isinstance(value, np.ndarray):  # a matrix, which OpenGL takes column by column
+            uniform.write(value.T.astype(np.float32).tobytes())
         else:
             uniform.value = value
 

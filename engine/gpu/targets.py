@@ -1,32 +1,57 @@
 """The textures that a frame is drawn into. Their rows run from the bottom up."""
 
+from functools import cached_property
+
 import moderngl
 import numpy as np
 
 from ..arrays import Bytes, Floats
 
 
-class Targets:
-    def __init__(self, ctx: moderngl.Context, size: tuple[int, int]) -> None:
-        def texture(components: int, dtype: str) -> moderngl.Texture:
-            made = ctx.texture(size, components, dtype=dtype)
-            made.filter = moderngl.NEAREST, moderngl.NEAREST
-            made.repeat_x = made.repeat_y = False
-            return made
+def pixel_texture(
+    ctx: moderngl.Context, size: tuple[int, int], components: int, dtype: str
+) -> moderngl.Texture:
+    texture = ctx.texture(size, components, dtype=dtype)
+    texture.filter = moderngl.NEAREST, moderngl.NEAREST
+    texture.repeat_x = texture.repeat_y = False
+    return texture
 
-        self.size = size
-        self.albedo = texture(4, "f1")
-        self.geometry = texture(4, "f4")  # the normal in view space, and the depth in Å or 0
-        self.ids = texture(1, "u4")  # 0 where there is nothing
-        self.color = texture(4, "f1")  # the lit picture, in sRGB
+
+class GBuffer:
+    def __init__(self, ctx: moderngl.Context, size: tuple[int, int]) -> None:
+        self.albedo = pixel_texture(ctx, size, 4, "f1")
+        self.geometry = pixel_texture(
+            ctx, size, 4, "f4"
+        )  # the normal in view space; the depth or 0
+        self.ids = pixel_texture(ctx, size, 1, "u4")  # 0 where there is nothing
         attachments = [self.albedo, self.geometry, self.ids]
         self.gbuffer = ctx.framebuffer(attachments, ctx.depth_renderbuffer(size))
+
+
+class Targets(GBuffer):
+    """Drawn at `size`, and resampled to `shown_size` in the end."""
+
+    def __init__(self, ctx: moderngl.Context, size: tuple[int, int], shown_size: tuple[int, int]):
+        super().__init__(ctx, size)
+        self._ctx, self.size, self.shown_size = ctx, size, shown_size
+        self.color = pixel_texture(ctx, size, 4, "f1")  # the lit picture: sRGB, premultiplied
+        self.color.filter = moderngl.LINEAR, moderngl.LINEAR
         self.picture = ctx.framebuffer([self.color])
+        self.glass = pixel_texture(
+            ctx, size, 2, "f4"
+        )  # the nearest transparent surface's depth and O
+        self.glass_buffer = ctx.framebuffer([self.glass])
+        self.finished = pixel_texture(ctx, shown_size, 4, "f1")
+        self.finished_buffer = ctx.framebuffer([self.finished])
+        self.shown = self.color  # or `finished`, where that pass has work to do
+
+    @cached_property
+    def scratch(self) -> GBuffer:
+        return GBuffer(self._ctx, self.size)
 
     def read_color(self) -> Bytes:
-        """[height, width, 3], top row first."""
-        pixels = np.frombuffer(self.color.read(), np.uint8).reshape(*self.size[::-1], 4)
-        return pixels[::-1, :, :3].copy()
+        """[height, width, 4], premultiplied, top row first."""
+        return np.frombuffer(self.shown.read(), np.uint8).reshape(*self.shown.size[::-1], 4)[::-1]
 
     def read_depth(self) -> Floats:
         """[height, width], top row first; inf where nothing opaque is drawn."""
@@ -34,9 +59,10 @@ class Targets:
         return np.where(depth[::-1, :, 3] > 0, depth[::-1, :, 3], np.float32(np.inf))
 
     def read_id(self, x: int, y: int) -> int:
-        """The id at a pixel counted from the top left."""
-        if not (0 <= x < self.size[0] and 0 <= y < self.size[1]):
+        """The id at a pixel of the shown picture, counted from the top left."""
+        width, height = self.shown_size
+        if not (0 <= x < width and 0 <= y < height):
             return 0
-        pixel = (x, self.size[1] - 1 - y, 1, 1)
+        pixel = (x * self.size[0] // width, (height - 1 - y) * self.size[1] // height, 1, 1)
         data = self.gbuffer.read(pixel, components=1, attachment=2, dtype="u4")
         return int(np.frombuffer(data, np.uint32)[0])

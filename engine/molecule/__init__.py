@@ -1,7 +1,8 @@
 """Molecules: reading them, their topology, selections and secondary structure."""
 
 from .alignment import superpose
-from .coloring import atom_colors
+from .assemblies import Part, choose_assembly
+from .coloring import atom_colors, color_scale
 from .elements import VIRTUAL
 from .frames import Frames
 from .loading import MoleculeData, from_universe, load
@@ -15,13 +16,13 @@ from .secondary import (
     secondary_structure,
 )
 from .selections import is_dynamic, of_kind, select, surface_atoms
-from .spline import SplineLayout, control_points, ribbon_pieces, spline_layout
+from .spline import SplineLayout, control_points, curve_at, spline_layout
 from .topology import Kind, Topology, Trace
 
 __all__ = [
-    "COIL", "HELIX", "STRAND", "VIRTUAL", "Frames", "Kind", "MoleculeData", "Peptides",
-    "SplineLayout", "Topology", "Trace", "atom_colors", "control_points", "find_peptides",
-    "from_universe",
-    "is_dynamic", "load", "of_kind", "ribbon_pieces", "secondary_letters", "secondary_structure",
-    "select", "spline_layout", "superpose", "surface_atoms",
+    "COIL", "HELIX", "STRAND", "VIRTUAL", "Frames", "Kind", "MoleculeData", "Part", "Peptides",
+    "SplineLayout", "Topology", "Trace", "atom_colors", "choose_assembly", "color_scale",
+    "control_points", "curve_at", "find_peptides", "from_universe", "is_dynamic", "load", "of_kind",
+    "secondary_letters", "secondary_structure", "select", "spline_layout", "superpose",
+    "surface_atoms",
 ]  # fmt: skip

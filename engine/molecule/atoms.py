@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Doubles, Floats, Ints, Strings
+from .assemblies import Assemblies
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class AtomTable:
     starts_chain: Bools  # follows a TER record
     radii: Doubles | None = None  # where the file has its own
     bonds: Ints = field(default_factory=lambda: np.empty((0, 2), np.int32))
+    assemblies: Assemblies = field(default_factory=dict)
     all_bonds: bool = False  # whether `bonds` is complete, so that none need be guessed
 
     def __len__(self) -> int:
@@ -42,6 +44,10 @@ class AtomTable:
             for column in fields(self)
             if column.name != "bonds"
             and isinstance(value := getattr(self, column.name), np.ndarray)
+        }
+        columns["assemblies"] = {
+            name: tuple(part._replace(atoms=part.atoms[keep]) for part in parts)
+            for name, parts in self.assemblies.items()
         }
         rows = (np.cumsum(keep) - 1).astype(np.int32)
         return replace(self, bonds=rows[self.bonds[keep[self.bonds].all(axis=1)]], **columns)

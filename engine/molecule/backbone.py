@@ -44,11 +44,12 @@ def find_traces(residues: Residues, backbone: Ints) -> tuple[Trace, ...]:
     nitrogen, alpha, carbon, oxygen = backbone.T
     phosphorus, sugar = _atom(residues, "P"), _atom(residues, "C4'", "C4*")
     o3, c1 = _atom(residues, "O3'", "O3*"), _atom(residues, "C1'", "C1*")
+    base = _atom(residues, "C2")
     bare = np.bincount(residues.atom_residue) == 1
     anchors = np.where((sugar < 0) & bare & _tabulated(residues, "nucleic"), phosphorus, sugar)
     traces = [
         *_runs(residues, "protein", alpha, oxygen, (nitrogen, carbon)),
-        *_runs(residues, "nucleic", anchors, c1, (phosphorus, o3)),
+        *_runs(residues, "nucleic", anchors, np.where(base < 0, c1, base), (phosphorus, o3)),
     ]
     return tuple(sorted(traces, key=lambda trace: int(trace.residues[0])))
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .. import palettes
-from ..arrays import Bytes
+from ..arrays import Bools, Bytes
+from ..palettes import Scale
 from .selections import of_kind
 from .topology import Kind, Topology
 
@@ -17,6 +18,8 @@ _PARENTS = {
     "MSE": "MET", "CYX": "CYS", "CYM": "CYS", "ASH": "ASP", "GLH": "GLU", "LYN": "LYS",
     **dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "HIS"),
 }  # fmt: skip
+_SECONDARY = {"secondary": palettes.SECONDARY, "classic": palettes.CLASSIC}
+_RING_ATOMS = ("N1", "C2", "N3", "C4", "C5", "C6", "N7", "C8", "N9")
 
 
 def atom_colors(topology: Topology, scheme: str, secondary: Bytes) -> Bytes:
@@ -25,7 +28,7 @@ def atom_colors(topology: Topology, scheme: str, secondary: Bytes) -> Bytes:
         case "element":
             return _by_element(topology)
         case "bfactor":
-            low, high = np.percentile(topology.bfactors, (2, 98))
+            low, high = _bfactor_range(topology)
             share = (topology.bfactors - (low + high) / 2) / max(high - low, 1e-6)
             return palettes.ramp(share, (-0.5, 0, 0.5), palettes.COLD_TO_HOT)
         case "plddt":
@@ -33,7 +36,47 @@ def atom_colors(topology: Topology, scheme: str, secondary: Bytes) -> Bytes:
             return palettes.PLDDT[np.digitize(percent, (50, 70, 90))]
         case _ if scheme.startswith("#"):
             return palettes.colors(scheme).repeat(topology.atom_count, axis=0)
-    return _by_residue(topology, scheme, secondary)[topology.atom_residue]
+    colors = _by_residue(topology, scheme, secondary).take(topology.atom_residue, axis=0)
+    if scheme in _SECONDARY and (topology.residue_kinds == Kind.NUCLEIC).any():
+        bases = of_kind(topology, Kind.NUCLEIC) & np.isin(topology.atom_names, _RING_ATOMS)
+        letters = np.array([name.rstrip("35")[-1:] for name in topology.residue_names])
+        for letter, color in palettes.BASES.items():
+            colors[bases & (letters == letter)[topology.atom_residue]] = color
+    return colors
+
+
+def color_scale(topology: Topology, scheme: str, atoms: Bools) -> Scale | None:
+    """The legend of a scheme, for the `atoms` shown. One plain colour has none."""
+    match scheme:
+        case "secondary" | "classic":
+            rows: dict[str, Bytes] = {}
+            if (topology.residue_kinds == Kind.PROTEIN).any():
+                rows |= zip(("coil", "helix", "strand"), _SECONDARY[scheme], strict=True)
+            if (topology.residue_kinds == Kind.NUCLEIC).any():
+                rows |= {"backbone": palettes.NUCLEIC, **palettes.BASES}
+            return Scale("structure", list(rows), np.array(list(rows.values())))
+        case "element":
+            names, first = np.unique(topology.elements[atoms], return_index=True)
+            return Scale("element", names.tolist(), _by_element(topology)[atoms][first])
+        case "chain":
+            names = list(dict.fromkeys(topology.chain_names.tolist()))[: len(palettes.CHAINS)]
+            return Scale("chain", names, palettes.CHAINS[: len(names)])
+        case "rainbow":
+            return Scale("along the chain", ("start", "end"), palettes.RAINBOW, True)
+        case "bfactor":
+            labels = [f"{value:.3g}" for value in np.linspace(*_bfactor_range(topology), 3)]
+            return Scale("B factor, Å²", labels, palettes.COLD_TO_HOT, True)
+        case "plddt":
+            return Scale("pLDDT", ("< 50", "50–70", "70–90", "> 90"), palettes.PLDDT)
+        case "hydrophobicity":
+            return Scale("hydropathy", ("−4.5", "0", "4.5"), palettes.WET_TO_OILY, True)
+    return None
+
+
+def _bfactor_range(topology: Topology) -> tuple[float, float]:
+    """Without the outliers, which would wash out the rest."""
+    low, high = np.percentile(topology.bfactors, (2, 98))
+    return float(low), float(high)
 
 
 def _by_element(topology: Topology) -> Bytes:
@@ -47,8 +90,8 @@ def _by_element(topology: Topology) -> Bytes:
 
 
 def _by_residue(topology: Topology, scheme: str, secondary: Bytes) -> Bytes:
-    if scheme == "secondary":
-        colors = palettes.SECONDARY[secondary]
+    if scheme in _SECONDARY:
+        colors = _SECONDARY[scheme][secondary]
         colors[topology.residue_kinds == Kind.NUCLEIC] = palettes.NUCLEIC
         return colors
     if scheme == "hydrophobicity":

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..arrays import Bools
 from ..errors import InputError
+from .assemblies import Assemblies
 from .assembling import assemble
 from .atoms import AtomTable
 from .frames import Frames, FrameSource
@@ -33,6 +34,7 @@ class MoleculeData:
     name: str
     topology: Topology
     frames: Frames
+    assemblies: Assemblies = field(default_factory=dict)
 
 
 def load(path: Path, trajectories: Sequence[Path] = ()) -> MoleculeData:
@@ -61,12 +63,13 @@ def load(path: Path, trajectories: Sequence[Path] = ()) -> MoleculeData:
             )
         reference = Frames([first._replace(frames=1, close=lambda: None)], keep)
         on_failure.callback(reference.close)
-        topology = assemble(table.subset(keep), reference.read(0))
+        table = table.subset(keep)
+        topology = assemble(table, reference.read(0))
         reference.close()
         if own is not None and sources:
             own.close()
         on_failure.pop_all()
-    return MoleculeData(name_of(path), topology, Frames(sources or [first], keep))
+    return MoleculeData(name_of(path), topology, Frames(sources or [first], keep), table.assemblies)
 
 
 def from_universe(universe: Any) -> tuple[MoleculeData, Bools]:

@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Bools, Bytes, Doubles, Floats, Ints
 from ..kernels import helper, kernel
 from ..vectors import Vec, add, along, cross, dot, load, perpendicular, scale, store, sub, unit
+from .helices import fit_helices
 from .secondary import COIL, HELIX, STRAND
 from .topology import Topology
 
@@ -32,6 +33,7 @@ class SplineLayout(NamedTuple):
     anchors: Ints
     guides: Ints
     nucleic: Bools
+    padding: Bools
 
 
 def spline_layout(topology: Topology) -> SplineLayout:
@@ -43,8 +45,10 @@ def spline_layout(topology: Topology) -> SplineLayout:
         return np.concatenate([np.empty(0, np.int32), *parts])
 
     sizes = np.array([len(trace.residues) + 2 * _PAD for trace in topology.traces], np.int32)
+    first = np.append(0, np.cumsum(sizes)).astype(np.int32)
+    place = np.arange(first[-1]) - np.repeat(first[:-1], sizes)
     return SplineLayout(
-        np.append(0, np.cumsum(sizes)).astype(np.int32),
+        first,
         np.array([trace.closed for trace in topology.traces], np.bool_),
         padded("residues"),
         padded("anchors"),
@@ -52,31 +56,36 @@ def spline_layout(topology: Topology) -> SplineLayout:
         np.repeat(
             np.array([trace.kind == "nucleic" for trace in topology.traces], np.bool_), sizes
         ),
+        (place < _PAD) | (place >= np.repeat(sizes, sizes) - _PAD),
     )
 
 
-def ribbon_pieces(layout: SplineLayout, atoms: Bools) -> Floats:
-    """A row to each residue whose anchor is in `atoms`: point, anchor, and how it starts and ends.
+def control_points(
+    layout: SplineLayout, positions: Floats, secondary: Bytes, banded: Bools | None = None
+) -> tuple[Floats, Floats]:
+    """[points, 8]: position, cross-section, wide direction and anchor. And the fitted helices.
 
-    An end is 0 where the ribbon goes on, 1 where the selection stops, and 2 where the trace does.
+    Helices are fitted among the `banded` points, and the curve then follows the fit.
     """
-    chosen = atoms[layout.anchors]
-    padding = np.zeros(len(chosen), np.bool_)
-    for offset in range(_PAD):
-        padding[layout.first[:-1] + offset] = padding[layout.first[1:] - 1 - offset] = True
-    beyond = padding & ~np.repeat(layout.closed, np.diff(layout.first))
-    ends = np.where(beyond, 2, ~chosen)
-    points = np.flatnonzero(chosen & ~padding)
-    columns = points, layout.anchors[points], ends[points - 1], ends[points + 1]
-    return np.stack(columns, axis=1).astype(np.float32)
-
-
-def control_points(layout: SplineLayout, positions: Floats, secondary: Bytes) -> Floats:
-    """[points, 8]: the position, the cross-section, the ribbon's wide direction, and a spare."""
     shapes = np.where(layout.nucleic, NUCLEIC, secondary[layout.residues]).astype(np.uint8)
-    anchors = positions[layout.anchors].astype(np.float64)
-    guides = np.where(layout.guides[:, None] < 0, 0, positions[layout.guides] - anchors)
-    return _control_points(layout, anchors, guides, shapes)
+    anchors = positions.take(layout.anchors, axis=0).astype(np.float64)
+    guides = np.where(
+        layout.guides[:, None] < 0, 0, positions.take(layout.guides, axis=0) - anchors
+    )
+    helices = np.empty((0, 16), np.float32) if banded is None else fit_helices(anchors, banded)
+    points = _control_points(layout, anchors, guides, shapes)
+    points[:, 7] = layout.anchors
+    return points, helices
+
+
+def curve_at(points: Floats, rows: Ints, s: float) -> tuple[Floats, Floats]:
+    """The curve and its velocity, `s` residues from the control points `rows`."""
+    knots, t = rows - (s < 0), s % 1
+    r, near = 1 - t, [points[knots + offset, :3] for offset in (-1, 0, 1, 2)]
+    weights = r**3 / 6, 2 / 3 - t * t * (1 - t / 2), 2 / 3 - r * r * (1 - r / 2), t**3 / 6
+    rates = -r * r / 2, t * (1.5 * t - 2), r * (2 - 1.5 * r), t * t / 2
+    place, velocity = np.tensordot(np.array([weights, rates], np.float32), near, 1)
+    return place, velocity
 
 
 @kernel
@@ -100,7 +109,7 @@ def _control_points(
             # Either end of a closed trace repeats the other, so both must take the same turn.
             seam = closed and not 2 * _PAD <= point < b - a - 2 * _PAD
             angles[a + point] = math.nan
-            if shapes[a + point] in (HELIX, STRAND) or seam:
+            if shapes[a + point] in (HELIX, STRAND, NUCLEIC) or seam:
                 wide = _wide_direction(anchors[a:b], guides[a:b], shapes[a:b], point)
                 carried, tangent = load(out, a + point, 4), _tangent(points[a:b], point)
                 angles[a + point] = math.atan2(
@@ -185,6 +194,8 @@ def _wide_direction(anchors: Doubles, guides: Doubles, shapes: Bytes, point: int
     before = _across_peptide(anchors, guides, point - 1)
     after = _across_peptide(anchors, guides, point)
     wide = along(after, before, 1.0 if dot(before, after) >= 0 else -1.0)
+    if shapes[point] == NUCLEIC and dot(wide, wide) > 0.01:  # broadside to the bases
+        return cross(load(guides, point), sub(load(anchors, point + 1), load(anchors, point - 1)))
     if shapes[point] == HELIX or dot(wide, wide) < 0.01:
         # Carbonyls lean out of a helix, whereas its binormal lies flat on it.
         here = load(anchors, point)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Strings
 from ..errors import InputError
+from .assemblies import Assemblies, read_assemblies
 from .atoms import AtomTable
 from .frames import FrameSource
 from .text import read_ascii
@@ -20,6 +21,7 @@ _log = logging.getLogger("cavitas")
 _ATOM_LINE = re.compile(rb"^(?:ATOM|HETATM).*", re.MULTILINE)
 _ATOM_OR_TER = re.compile(rb"^(?:ATOM|HETATM|TER).*", re.MULTILINE)
 _MODEL_END = re.compile(rb"\n(?:END|MODEL).*")
+_SYMMETRY = re.compile(rb"^(?:REMARK 350|MTRIX).*", re.MULTILINE)
 _CONECT = re.compile(rb"^CONECT(.*)", re.MULTILINE)
 _FOUR_LETTERS = (b"TIP3", b"TIP4", b"POPC", b"POPE", b"POPG", b"POPS", b"DPPC", b"DOPC", b"CHL1")
 _GEMMI_ERRORS = (RuntimeError, ValueError, IndexError)
@@ -48,6 +50,7 @@ def read_pdb(path: Path) -> tuple[AtomTable, FrameSource]:
         starts_chain=~np.roll(is_atom, 1)[is_atom],
         bonds=_conect_bonds(data, lines),
     )
+    table = replace(table, assemblies=_pdb_assemblies(path, data, table))
     alike = [model for model in models if len(_ATOM_LINE.findall(model)) == len(lines)]
     _warn_of_models(path, len(models), len(alike))
 
@@ -73,9 +76,21 @@ def read_mmcif(path: Path) -> tuple[AtomTable, FrameSource]:
     alike = [np.float32(flat.pos[rows]) for rows in models if len(rows) == len(models[0])]
     _warn_of_models(path, len(models), len(alike))
     frames = np.array(alike, dtype=np.float32)
-    return _table(flat, models[0]), FrameSource(
-        path, len(alike), len(models[0]), frames.__getitem__
-    )
+    table = _table(flat, models[0])
+    subchains = _text(flat.subchains[models[0]])
+    table = replace(table, assemblies=read_assemblies(structure, table.chains, subchains))
+    return table, FrameSource(path, len(alike), len(table), frames.__getitem__)
+
+
+def _pdb_assemblies(path: Path, data: bytes, table: AtomTable) -> Assemblies:
+    if not (records := _SYMMETRY.findall(data)):
+        return {}
+    try:
+        header = gemmi.read_pdb_string(b"\n".join(line[:72].ljust(72) for line in records))
+    except _GEMMI_ERRORS as error:
+        _log.warning("%s: its assemblies are damaged, and are left out: %s", path, error)
+        return {}
+    return read_assemblies(header, table.chains, np.full(len(table), ""))
 
 
 def _warn_of_models(path: Path, found: int, alike: int) -> None:
@@ -160,20 +175,22 @@ def _conect_bonds(data: bytes, lines: list[bytes]) -> Ints:
     return np.array([pair for pair in pairs if min(pair) >= 0], dtype=np.int32).reshape(-1, 2)
 
 
-def _table(flat: Any, rows: Any) -> AtomTable:
-    def text(codes: Any) -> Strings:
-        chosen = np.ascontiguousarray(codes[rows]).reshape(len(rows), -1)
-        words, index = np.unique(chosen.view(f"S{chosen.shape[1]}")[:, 0], return_inverse=True)
-        return np.array([word.split(b"\0")[0].decode().strip() for word in words])[index]
+def _text(codes: Any) -> Strings:
+    """From gemmi's rows of characters."""
+    rows = np.ascontiguousarray(codes).reshape(len(codes), -1)
+    words, index = np.unique(rows.view(f"S{rows.shape[1]}")[:, 0], return_inverse=True)
+    return np.array([word.split(b"\0")[0].decode().strip() for word in words])[index]
 
+
+def _table(flat: Any, rows: Any) -> AtomTable:
     return replace(
         AtomTable.blank(len(rows)),
-        names=text(flat.atom_names),
+        names=_text(flat.atom_names[rows]),
         elements=flat.element_names[rows].astype(np.str_),
-        residue_names=text(flat.residue_names),
+        residue_names=_text(flat.residue_names[rows]),
         residue_numbers=flat.resnums[rows],
-        insertion_codes=text(flat.icodes),
-        chains=text(flat.chain_ids),
-        altlocs=text(flat.altlocs),
+        insertion_codes=_text(flat.icodes[rows]),
+        chains=_text(flat.chain_ids[rows]),
+        altlocs=_text(flat.altlocs[rows]),
         bfactors=flat.b_iso[rows],
     )

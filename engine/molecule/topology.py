@@ -30,7 +30,7 @@ class Trace:
     closed: bool
     residues: Ints
     anchors: Ints  # the atom that the ribbon follows: Cα, or C4′ or P
-    guides: Ints  # the atom towards which the ribbon is wide: O, or C1′; -1 where missing
+    guides: Ints  # the atom that turns the ribbon: O, or one of the base; -1 where missing
 
 
 @dataclass(frozen=True, eq=False)

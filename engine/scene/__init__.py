@@ -8,13 +8,14 @@ from .reading import read_scene
 from .specs import (
     FORMAT,
     CameraSpec,
+    ClipSpec,
     EffectsSpec,
     FocusSpec,
     MoleculeSpec,
     RepresentationSpec,
     SceneSpec,
 )
-from .styles import STYLES, check_style
+from .styles import BACKBONE_STYLES, STYLES, check_style
 from .values import Vector
 from .writing import write_scene
 
@@ -22,6 +23,7 @@ from .writing import write_scene
 DEMO_SCENE = Path(__file__).resolve().parents[2] / "scenes" / "demo.toml"
 
 __all__ = [
+    "BACKBONE_STYLES",
     "COLOR_SCHEMES",
     "DEFAULT_STYLE",
     "DEMO_SCENE",
@@ -29,6 +31,7 @@ __all__ = [
     "SMALL_MOLECULES",
     "STYLES",
     "CameraSpec",
+    "ClipSpec",
     "EffectsSpec",
     "FocusSpec",
     "MoleculeSpec",

@@ -8,7 +8,16 @@ from ..errors import InputError, suggestion
 Rgb: TypeAlias = tuple[float, float, float]
 """Red, green and blue from 0 to 1, in sRGB."""
 
-COLOR_SCHEMES = ("secondary", "chain", "element", "rainbow", "bfactor", "plddt", "hydrophobicity")
+COLOR_SCHEMES = (
+    "secondary",
+    "chain",
+    "element",
+    "rainbow",
+    "bfactor",
+    "plddt",
+    "hydrophobicity",
+    "classic",
+)
 
 
 def parse_color(text: str) -> Rgb:

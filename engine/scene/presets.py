@@ -4,20 +4,23 @@ from dataclasses import replace
 
 from ..palettes import GLASS
 from .specs import RepresentationSpec
+from .styles import BACKBONE_STYLES
 
 DEFAULT_STYLE = "ribbon"
 GLASS_OPACITY = 0.35
 GLASS_EXPONENT = 2.0
 SMALL_MOLECULES = "ligand or ion"
 
-_COLORS = {"ribbon": "secondary", "surface": "chain"}
+_COLORS = {**dict.fromkeys(BACKBONE_STYLES, "secondary"), "surface": "chain"}
 
 
 def preset(style: str) -> tuple[RepresentationSpec, ...]:
-    """The representations of `--style`: ribbons bring the ligands with them."""
+    """The representations of `--style`: backbones bring the ligands with them."""
     ligands = RepresentationSpec("ball_and_stick", select=SMALL_MOLECULES)
     return (
-        (RepresentationSpec(style), ligands) if style == "ribbon" else (RepresentationSpec(style),)
+        (RepresentationSpec(style), ligands)
+        if style in BACKBONE_STYLES
+        else (RepresentationSpec(style),)
     )
 
 

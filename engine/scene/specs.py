@@ -37,7 +37,7 @@ class RepresentationSpec(Spec):
     ] = None
     probe: Annotated[float, Key(values.number(0.1, 10), "A surface's probe radius, in Å")] = 1.4
     opacity: Annotated[
-        float | None, Key(values.number(0, 1), "A surface's O; 1 is opaque", absent=_BY_STYLE)
+        float | None, Key(values.number(0, 1), "1 is opaque; a surface's O", absent=_BY_STYLE)
     ] = None
     exponent: Annotated[
         float | None,
@@ -120,10 +120,35 @@ class EffectsSpec(Spec):
     """Switches for the effects. None leaves the choice to the viewer."""
 
     ambient_occlusion: Annotated[
-        bool | None, Key(values.FLAG, "Darken what is buried", absent=_BY_VIEWER)
+        bool | None, Key(values.FLAG, "Darken what is buried", absent="on")
     ] = None
-    silhouettes: Annotated[bool | None, Key(values.FLAG, "Draw outlines", absent=_BY_VIEWER)] = None
-    antialias: Annotated[bool | None, Key(values.FLAG, "Smooth edges", absent=_BY_VIEWER)] = None
+    silhouettes: Annotated[bool | None, Key(values.FLAG, "Draw outlines", absent="on")] = None
+    antialias: Annotated[bool | None, Key(values.FLAG, "Smooth edges", absent="on")] = None
+    depth_cue: Annotated[
+        bool | None,
+        Key(values.FLAG, "Fade what is far", absent="on, unless all three above are off"),
+    ] = None
+    occlusion_strength: Annotated[float, Key(values.number(0, 4), "How dark the buried gets")] = 1.0
+
+
+@dataclass(frozen=True)
+class ClipSpec(Spec):
+    """Planes that face the camera, and keep their distance from some atoms as those move."""
+
+    front: Annotated[
+        float | None, Key(values.number(-1e5, 1e5), "Cut what is this many Å before their centre")
+    ] = None
+    back: Annotated[
+        float | None, Key(values.number(-1e5, 1e5), "Cut what is this many Å behind their centre")
+    ] = None
+    select: Annotated[
+        str | None, Key(values.SELECTION, "The atoms to follow", absent="all that are shown")
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.front is not None and self.back is not None and self.front + self.back <= 0:
+            raise InputError("back: It leaves nothing behind front. Their sum must be positive.")
 
 
 @dataclass(frozen=True)
@@ -152,4 +177,11 @@ class SceneSpec(Spec):
     plugins: Annotated[
         tuple[Path, ...], Key(values.PATHS, "Python files, run only with `--allow-plugins`")
     ] = ()
+    clip: Annotated[ClipSpec, Key(table(ClipSpec), "Clipping planes")] = field(
+        default_factory=ClipSpec
+    )
+    transparent: Annotated[bool, Key(values.FLAG, "Leave the background out of PNG files")] = False
+    legend: Annotated[
+        bool | None, Key(values.FLAG, "Explain the colours", absent="in the window only")
+    ] = None
     format: Annotated[int, Key(values.version(FORMAT), "The version of this format")] = FORMAT

@@ -8,13 +8,13 @@ vec4 quadAround(vec3 centre, mat3 edges) {
     vec3 middle = toView(centre);
     edges = mat3(u_model_view) * edges;
     float reach = abs(edges[0].z) + abs(edges[1].z) + abs(edges[2].z);
-    if (-middle.z + reach < u_near) return vec4(2.0, 2.0, 2.0, 1.0);
+    if (-middle.z + reach < u_slab.x) return vec4(2.0, 2.0, 2.0, 1.0);
 
     vec2 longest = vec2(1e-9, 0.0);
     for (int edge = 0; edge < 3; edge++) {
         if (length(edges[edge].xy) > length(longest)) longest = edges[edge].xy;
     }
-    bool straddles = isPerspective() && -middle.z - reach < u_near;
+    bool straddles = isPerspective() && -middle.z - reach < u_slab.x;
     vec2 u = straddles ? vec2(1.0, 0.0) : normalize(longest);
     mat2 turn = mat2(u, vec2(-u.y, u.x));
     vec2 low = vec2(1e30), high = vec2(-1e30);
@@ -22,14 +22,22 @@ vec4 quadAround(vec3 centre, mat3 edges) {
         vec3 signs = vec3(corner & 1, (corner >> 1) & 1, corner >> 2) * 2.0 - 1.0;
         vec3 point = middle + edges * signs;
         // What is drawn of a box that straddles the near plane lies between it and the box's back.
-        vec2 depths = straddles ? vec2(u_near, reach - middle.z) : vec2(-point.z);
+        vec2 depths = straddles ? vec2(u_slab.x, reach - middle.z) : vec2(-point.z);
         if (!isPerspective()) depths = vec2(1.0);
         vec2 turned = point.xy * turn;
         low = min(low, min(turned / depths.x, turned / depths.y));
         high = max(high, max(turned / depths.x, turned / depths.y));
     }
-    vec2 scale = vec2(u_projection[0][0], u_projection[1][1]);
-    float slack = 0.1 / (scale.y * u_viewport.y);  // the rasterizer rounds corners to 1/256 pixel
-    vec2 corner = scale * (turn * mix(low - slack, high + slack, side));
+    float slack = 0.05 * u_plane.y;  // the rasterizer rounds corners to 1/256 pixel
+    vec2 pixel = (turn * mix(low - slack, high + slack, side) - u_plane.zw) / u_plane.xy;
+    vec2 corner = 2.0 * pixel / u_viewport - 1.0;
     return vec4(straddles ? clamp(corner, -1.0, 1.0) : corner, 0.0, 1.0);
+}
+
+// The half edges of a box around a cylinder. One face is towards the camera, so that on the
+// screen it is no wider than the cylinder.
+mat3 boxAroundCylinder(vec3 axis, float halfLength, float radius) {
+    vec3 side = cross(axis, vec3(0.0, 0.0, 1.0) * mat3(u_model_view));
+    side = length(side) > 1e-3 ? normalize(side) : vec3(1.0, 0.0, 0.0) * mat3(u_model_view);
+    return mat3(axis * halfLength, side * radius, cross(axis, side) * radius);
 }

@@ -4,7 +4,8 @@ uniform mat4 u_model_view;  // a rigid motion
 uniform mat4 u_projection;
 uniform vec3 u_eye;         // in model space
 uniform vec2 u_viewport;    // pixels
-uniform float u_near;
+uniform vec4 u_plane;       // scale and offset from a pixel to the view plane
+uniform vec2 u_slab;        // the depths between which things are drawn
 
 struct Ray {
     vec3 origin;
@@ -14,14 +15,21 @@ struct Ray {
 bool isPerspective() { return u_projection[3][3] == 0.0; }
 vec3 toView(vec3 point) { return (u_model_view * vec4(point, 1.0)).xyz; }
 float depthOf(vec3 point) { return -toView(point).z; }
-
-float pixelsPerAngstrom(vec3 point) {
-    return 0.5 * u_viewport.y * u_projection[1][1] / (isPerspective() ? max(depthOf(point), 1.0) : 1.0);
-}
+vec3 towardsEye(vec3 inView) { return isPerspective() ? normalize(-inView) : vec3(0.0, 0.0, 1.0); }
 
 // Where a pixel lies on the view plane: at a depth of 1 in perspective.
-vec2 onViewPlane(vec2 pixel) {
-    return (2.0 * pixel / u_viewport - 1.0) / vec2(u_projection[0][0], u_projection[1][1]);
+vec2 onViewPlane(vec2 pixel) { return pixel * u_plane.xy + u_plane.zw; }
+
+vec3 viewPosition(vec2 pixel, float depth) {
+    return vec3(onViewPlane(pixel) * (isPerspective() ? depth : 1.0), -depth);
+}
+
+float angstromsPerPixel(float depth) { return u_plane.y * (isPerspective() ? max(depth, 1.0) : 1.0); }
+float pixelsPerAngstrom(vec3 point) { return 1.0 / angstromsPerPixel(depthOf(point)); }
+
+float windowDepth(float depth) {
+    vec2 clip = u_projection[3].zw - depth * u_projection[2].zw;
+    return 0.5 + 0.5 * clip.x / clip.y;
 }
 
 // The ray through a pixel, relative to `centre` and starting at its nearest point to it.
@@ -36,7 +44,7 @@ Ray rayThrough(vec2 pixel, vec3 centre) {
 
 vec3 pointOn(Ray ray, float t) { return ray.origin + t * ray.direction; }
 
-// The t at which a ray made by `rayThrough` crosses the near plane.
-float nearOn(Ray ray, vec3 centre) {
-    return (depthOf(centre + ray.origin) - u_near) / (mat3(u_model_view) * ray.direction).z;
+// The two t at which a ray made by `rayThrough` has these depths.
+vec2 atDepths(Ray ray, vec3 centre, vec2 depths) {
+    return (depthOf(centre + ray.origin) - depths) / (mat3(u_model_view) * ray.direction).z;
 }

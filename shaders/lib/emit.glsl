@@ -1,55 +1,50 @@
-// Where every primitive's fragment shader ends: in the G-buffer, or with TRANSPARENT defined, in
-// its pixel's list. The primitives know the layout of neither.
+// Where every primitive's fragment shader ends. It knows nothing of the pass that it is in:
+// the G-buffer, or with TRANSPARENT defined one of those in transparency/.
 #include "lib/camera.glsl"
 
 uniform uint u_first_id;
+
+const float MISS = 1e30;
+
+// What a fragment is part of. A cavity's wall is CAVITY plus its region.
+const uint OUTER = 0u, SOLID = 1u, CAVITY = 2u;
 
 struct Fragment {
     vec3 position;  // model space
     vec3 normal;    // model space, out of the molecule
     vec3 color;     // sRGB
     uint item;      // for picking: an atom's row, or the atom count plus a cavity's region
-    uint region;    // 0, except on a cavity's wall
+    uint wall;
 };
 
-vec3 towardsEye(vec3 inView) { return isPerspective() ? normalize(-inView) : vec3(0.0, 0.0, 1.0); }
-
 #ifdef TRANSPARENT
-#include "lib/lighting.glsl"
-#include "transparency/lists.glsl"
-
-uniform uint u_capacity;
-uniform vec2 u_opacity;  // O and K
-
-void emit(Fragment fragment) {
-    vec3 position = toView(fragment.position), toEye = towardsEye(position);
-    vec3 normal = mat3(u_model_view) * fragment.normal;
-    bool enters = dot(normal, toEye) > 0.0;
-    uint node = atomicAdd(appended, 1u) + 1u;
-    if (node >= u_capacity) return;  // the count tells the host to grow the store and draw again
-
-    vec3 color = lit(fragment.color, enters ? normal : -normal, toEye);
-    uint wall = ((u_first_id * 2654435761u >> 26) + fragment.region) & 63u;
-    uint flags = (enters ? ENTERS : 0u) | (fragment.region > 0u ? CAVITY : 0u) | wall << 24;
-    nodes[node].next = atomicExchange(heads[headOf(ivec2(gl_FragCoord.xy))], node);
-    nodes[node].depth = -position.z;
-    nodes[node].color = packUnorm4x8(vec4(color, 0.0)) | flags;
-    nodes[node].id = u_first_id + fragment.item;
-    nodes[node].opacity = packHalf2x16(u_opacity);
-}
+#include "transparency/emit.glsl"
 #else
-layout(location = 0) out vec4 g_albedo;
-layout(location = 1) out vec4 g_geometry;
+layout(location = 0) out vec4 g_albedo;    // alpha is 0 where a shell is seen from inside
+layout(location = 1) out vec4 g_geometry;  // the normal in view space, and the depth
 layout(location = 2) out uint g_id;
 
+// The depths between which a primitive is to look for its hit.
+vec2 wantedDepths() {
+#ifdef SHELL
+    return vec2(u_slab.x, MISS);  // screen/cap.frag must see the far side
+#else
+    return u_slab;
+#endif
+}
+
 void emit(Fragment fragment) {
-    vec3 position = toView(fragment.position);
+    vec3 position = toView(fragment.position), normal = mat3(u_model_view) * fragment.normal;
     g_albedo = vec4(fragment.color, 1.0);
-    g_geometry = vec4(mat3(u_model_view) * fragment.normal, -position.z);
+    g_geometry = vec4(normal, -position.z);
     g_id = u_first_id + fragment.item;
-#ifndef RASTERIZED
-    vec4 clip = u_projection * vec4(position, 1.0);
-    gl_FragDepth = 0.5 + 0.5 * clip.z / clip.w;
+#ifdef RASTERIZED
+    g_albedo.a = float(gl_FrontFacing);
+#else
+    gl_FragDepth = windowDepth(-position.z);
+#ifdef SHELL
+    g_albedo.a = float(dot(normal, towardsEye(position)) > 0.0);
+#endif
 #endif
 }
 #endif

@@ -16,5 +16,10 @@ void main() {
     vec3 normal = slope.x * e_wide + slope.y * cross(e_tangent, e_wide)
         - slope.x * e_outline.x * e_section.w * e_tangent;
     if (abs(e_face) > 1e-4) normal = sign(e_face) * e_tangent;
-    emit(Fragment(e_position, normalize(normal), e_atom.rgb, uint(e_atom.w), 0u));
+#if defined(TRANSPARENT) || defined(CLIPPED)
+    vec2 wanted = wantedDepths();
+    float depth = depthOf(e_position);
+    if (depth < wanted.x || depth > wanted.y) discard;
+#endif
+    emit(Fragment(e_position, normalize(normal), e_atom.rgb, uint(e_atom.w), SOLID));
 }

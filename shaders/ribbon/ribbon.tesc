@@ -17,9 +17,10 @@ float levelAround(int point) {
 
 bool isOutOfView(vec3 centre, float radius) {
     vec3 point = toView(centre);
-    vec2 slope = 1.0 / vec2(u_projection[0][0], u_projection[1][1]);
-    vec2 limit = isPerspective() ? slope * (radius - point.z) : slope;
-    return any(greaterThan(abs(point.xy) - radius, limit));
+    vec2 low = onViewPlane(vec2(0.0)), high = onViewPlane(u_viewport);
+    float depth = isPerspective() ? -point.z : 1.0;
+    vec2 reach = radius * (isPerspective() ? 1.0 + max(abs(low), abs(high)) : vec2(1.0));
+    return any(lessThan(point.xy + reach, low * depth)) || any(greaterThan(point.xy - reach, high * depth));
 }
 
 void main() {

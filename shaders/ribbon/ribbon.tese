@@ -2,7 +2,7 @@
 #include "lib/camera.glsl"
 #include "curve.glsl"
 
-layout(quads, equal_spacing, ccw) in;
+layout(quads, equal_spacing, cw) in;
 
 in vec4 c_piece[];
 patch in vec3 c_rows;
@@ -39,16 +39,12 @@ void main() {
     float s = ring >= c_rows.x ? last : first + (last - first) * max(ring, 0.0) / c_rows.x;
 
     int knot = s < 0.0 ? point - 1 : point;
-    float t = s < 0.0 ? s + 1.0 : s, r = 1.0 - t;
-    vec3 p0 = controlPoint(knot - 1), p1 = controlPoint(knot);
-    vec3 p2 = controlPoint(knot + 1), p3 = controlPoint(knot + 2);
-    vec3 centre = (p0 * r * r * r + p3 * t * t * t) / 6.0
-        + p1 * (2.0 / 3.0 - t * t * (1.0 - 0.5 * t)) + p2 * (2.0 / 3.0 - r * r * (1.0 - 0.5 * r));
-    vec3 velocity = 0.5 * r * r * (p1 - p0) + (0.5 + t * r) * (p2 - p1) + 0.5 * t * t * (p3 - p2);
-    vec3 tangent = normalize(velocity);
+    CurvePoint curve = curveAt(point, s);
+    vec3 centre = curve.centre, velocity = curve.velocity, tangent = normalize(velocity);
     vec3 wide = normalize(mix(
-        carry(wideAt(knot), normalize(p2 - p0), tangent),
-        carry(wideAt(knot + 1), normalize(p3 - p1), tangent), t));
+        carry(wideAt(knot), normalize(controlPoint(knot + 1) - controlPoint(knot - 1)), tangent),
+        carry(wideAt(knot + 1), normalize(controlPoint(knot + 2) - controlPoint(knot)), tangent),
+        s < 0.0 ? s + 1.0 : s));
 
     // The extra rings close an end, or step out to the base of an arrow.
     vec3 section = sectionAt(point, s);

@@ -1,19 +1,28 @@
-// From the G-buffer to the lit opaque picture.
-#include "lib/camera.glsl"
+// From the G-buffer to the lit opaque picture, with premultiplied alpha.
 #include "lib/lighting.glsl"
+#include "outline.glsl"
 
 uniform sampler2D u_albedo;
 uniform sampler2D u_geometry;
-uniform vec3 u_background;
+uniform float u_backdrop;  // the background's alpha
 
 out vec4 o_color;
+
+vec2 casterAt(ivec2 pixel) { return vec2(texelFetch(u_geometry, pixel, 0).w, 1.0); }
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     vec4 geometry = texelFetch(u_geometry, pixel, 0);
-    vec3 toEye = normalize(vec3(isPerspective() ? -onViewPlane(gl_FragCoord.xy) : vec2(0.0), 1.0));
+    vec3 position = viewPosition(gl_FragCoord.xy, max(geometry.w, 1e-3)), toEye = towardsEye(position);
     // A wall seen from behind is lit as if it faced the camera.
     vec3 normal = dot(geometry.xyz, toEye) < -0.3 ? -geometry.xyz : geometry.xyz;
-    vec3 color = lit(texelFetch(u_albedo, pixel, 0).rgb, normal, toEye);
-    o_color = vec4(geometry.w > 0.0 ? color : u_background, 1.0);
+    vec3 albedo = texelFetch(u_albedo, pixel, 0).rgb;
+    vec3 color = lit(albedo, position, normal, toEye);
+#ifdef CLIPPED
+    if (geometry.w < u_slab.x + 0.03) color = 0.8 * albedo;  // a cap is flat, and lies in no shade
+#endif
+    o_color = geometry.w > 0.0 ? vec4(color, 1.0) : vec4(u_background, 1.0) * u_backdrop;
+#ifdef SILHOUETTES
+    o_color = mix(o_color, vec4(INK, 1.0), outlineAt(pixel));
+#endif
 }

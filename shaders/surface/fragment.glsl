@@ -4,15 +4,13 @@
 
 flat in vec2 v_wall;
 
-const float MISS = 1e30;
-
 // Each kind defines this: the fragment at a point that is given relative to its centre.
 Fragment fragmentAt(vec3 point);
 
 float seam() { return v_wall.y; }
 
 Fragment painted(vec3 position, vec3 normal, vec3 color, float item) {
-    return Fragment(position, normal, color, uint(item), uint(v_wall.x));
+    return Fragment(position, normal, color, uint(item), v_wall.x > 0.0 ? CAVITY + uint(v_wall.x) : OUTER);
 }
 
 // The directions from a sphere's centre to where a ray meets it, and the two t; MISS if none.
@@ -24,20 +22,26 @@ vec2 meetSphere(Ray ray, float radius, out vec3 near, out vec3 far) {
     return square < 0.0 ? vec2(MISS) : vec2(-t, t);
 }
 
-// Emit the nearest of up to four hits, or if transparent all of them.
+float nearestOf(vec4 hits) { return min(min(hits.x, hits.y), min(hits.z, hits.w)); }
+
+// Emit the one of up to four hits that this pass wants, or for the lists all of them.
 void emitHits(Ray ray, vec3 centre, vec4 hits) {
-    hits = mix(hits, vec4(MISS), lessThan(hits, vec4(nearOn(ray, centre))));
-    float t = min(min(hits.x, hits.y), min(hits.z, hits.w));
-#ifdef TRANSPARENT
-    while (t < MISS) {
+    vec2 range = atDepths(ray, centre, wantedDepths());
+    hits = mix(hits, vec4(MISS), lessThan(hits, vec4(range.x)));
+    hits = mix(hits, vec4(MISS), greaterThan(hits, vec4(range.y)));
+#ifdef LISTS
+    for (float t = nearestOf(hits); t < MISS; t = nearestOf(hits)) {
         emit(fragmentAt(pointOn(ray, t)));
-        bvec4 done = equal(hits, vec4(t));
-        hits = mix(hits, vec4(MISS), done);
-        t = min(min(hits.x, hits.y), min(hits.z, hits.w));
+        hits = mix(hits, vec4(MISS), equal(hits, vec4(t)));
     }
     discard;
 #else
-    if (t == MISS) discard;
+#ifdef FARTHEST
+    float t = -nearestOf(mix(-hits, hits, equal(hits, vec4(MISS))));
+#else
+    float t = nearestOf(hits);
+#endif
+    if (abs(t) == MISS) discard;
     emit(fragmentAt(pointOn(ray, t)));
 #endif
 }

@@ -1,15 +1,10 @@
 // A linked list of fragments for each pixel of a band of rows. Node 0 ends a list.
+#include "layer.glsl"
 
 struct Node {
     uint next;
-    float depth;   // Å along the viewing direction
-    uint color;    // lit sRGB in the low three bytes; above them the wall's tag and the two flags
-    uint id;
-    uint opacity;  // O and K, as halves
+    Layer layer;
 };
-
-const uint ENTERS = 1u << 31;  // the ray goes into the molecule here
-const uint CAVITY = 1u << 30;
 
 layout(std430, binding = 0) buffer Heads {
     uint appended;

@@ -11,7 +11,7 @@ uint sortList(uint head) {
             for (; lefts < width && right != 0u; lefts++) right = nodes[right].next;
             while (lefts > 0 || (rights > 0 && right != 0u)) {
                 bool fromLeft = rights == 0 || right == 0u
-                    || (lefts > 0 && nodes[left].depth <= nodes[right].depth);
+                    || (lefts > 0 && nodes[left].layer.depth <= nodes[right].layer.depth);
                 uint node = fromLeft ? left : right, next = nodes[node].next;
                 if (fromLeft) {
                     left = next;

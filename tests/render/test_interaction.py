@@ -74,6 +74,7 @@ def test_playing_rebuilds_the_surface_and_gives_the_picture_of_that_frame(view):
         viewer.step(0.5)
         areas.add(sum(cavity.area for _, cavity in viewer.world.query(Cavity)))
     assert len(areas) == 5 == only(viewer, Coordinates).frame
+    press(viewer, "space")
     direct = view(DEMO_PDB, "glass", trajectory=[DEMO_XTC], **flat(50))
     direct.seek(5)
     direct.step()
@@ -92,13 +93,15 @@ def test_stepping_pauses_and_wraps_round(view):
 def test_the_keys_for_styles_and_surfaces(view):
     viewer, pictures = view(DEMO_PDB, "glass"), set()
     press(viewer, "P", "P", "o", "K", "c")
-    assert only(viewer, Surface) == Surface(1.6, 0.3, 2.5, False)
+    assert only(viewer, Surface) == Surface(1.6, 2.5, False)
+    assert viewer.world.query(Representation)[0][1].opacity == 0.3
     assert only(viewer, SurfaceShape).geometry.spheres.probe == 1.6
     for number in range(1, len(STYLES) + 1):
         press(viewer, str(number))
         pictures.add(viewer.image().tobytes())
         assert bool(viewer.world.query(Cavity)) == (STYLES[number - 1] in ("surface", "glass"))
     assert len(pictures) == len(STYLES)
+    press(viewer, "6")
     assert only(viewer, Surface).probe == 1.6
     assert len(viewer.world.query(Representation)) == 3
 

@@ -7,6 +7,7 @@ from cavitas.engine.errors import GraphicsError
 from cavitas.engine.gpu import headless
 from cavitas.engine.gpu.shaders import SHADER_FOLDER, STAGES, preprocess
 
+EFFECTS = ("OCCLUSION", "BURIAL", "CLIPPED", "FOCUS")
 FILES = sorted(path for path in SHADER_FOLDER.rglob("*") if path.suffix in (*STAGES, ".comp"))
 
 
@@ -38,7 +39,14 @@ def test_a_missing_include_is_named(tmp_path):
 @pytest.mark.skipif(not shutil.which("glslangValidator"), reason="needs glslangValidator")
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_the_reference_compiler_accepts_it(path):
-    variants = [(430, ())] if path.suffix == ".comp" else [(410, ()), (430, ("TRANSPARENT",))]
+    variants = (
+        [(430, ())]
+        if path.suffix == ".comp"
+        else [(410, ()), (410, ("SHELL", "SILHOUETTES", "SMOOTH", "IDS", *EFFECTS))]
+    )
+    if path.suffix == ".frag" and "emit(" in preprocess(path).text:
+        stages = (430, "LISTS"), (410, "FARTHEST"), (410, "PEEL")
+        variants += [(version, ("TRANSPARENT", stage, *EFFECTS)) for version, stage in stages]
     for version, defines in variants:
         command = ["glslangValidator", "--stdin", "-S", path.suffix[1:]]
         text = preprocess(path, version, defines).text

@@ -1,0 +1,73 @@
+"""The occupancy pyramid, and the volume of what cones see through it. See shaders/occlusion/."""
+
+import math
+from collections.abc import Sequence
+
+import moderngl
+import numpy as np
+
+from ..arrays import Doubles
+from ..voxels import Lattice, Occluders, voxelize
+from .batches import ScreenPass
+from .context import Gpu
+from .shaders import set_inputs
+
+
+class OcclusionVolume:
+    """Cones are traced once for each cell, not each pixel, so a still molecule costs two fetches."""
+
+    def __init__(self, gpu: Gpu, lattice: Lattice) -> None:
+        self.lattice, self._gpu = lattice, gpu
+        ctx, (x, y, z) = gpu.ctx, (side // 2 for side in lattice.shape)
+        self.occupancy = ctx.texture3d(lattice.shape, 1, dtype="f4")
+        self.openness = ctx.texture3d((x, y, z), 4)
+        for texture in (self.occupancy, self.openness):
+            texture.repeat_x = texture.repeat_y = texture.repeat_z = False
+        self._slices = ctx.framebuffer([ctx.texture((x, y * z), 4)])
+        self._transfer = ctx.buffer(reserve=4 * x * y * z)
+        self._cones = ScreenPass(gpu, "occlusion/cones")
+
+    @property
+    def from_scene(self) -> Doubles:
+        """The matrix to texture coordinates."""
+        extent = np.array(self.lattice.shape) * self.lattice.voxel
+        matrix = np.diag([*1 / extent, 1])
+        matrix[:3, 3] = -np.array(self.lattice.corner) / extent
+        return matrix
+
+    def fill(self, groups: Sequence[Occluders]) -> None:
+        if self._gpu.computes:
+            self._voxelize_on_gpu(groups)
+        else:
+            self.occupancy.write(voxelize(groups, self.lattice))
+        self.occupancy.build_mipmaps(0, 3)
+        self.occupancy.filter = moderngl.LINEAR_MIPMAP_NEAREST, moderngl.LINEAR
+
+    def trace(self) -> None:
+        self._slices.use()
+        self._gpu.ctx.enable_only(moderngl.NOTHING)
+        sizes = {"u_cells": self.openness.size, "u_voxel": self.lattice.voxel}
+        self._cones.draw({"u_occupancy": self.occupancy, **sizes})
+        self._slices.read_into(self._transfer, components=4)
+        self.openness.write(self._transfer)
+
+    def _voxelize_on_gpu(self, groups: Sequence[Occluders]) -> None:
+        ctx, (corner, voxel, shape) = self._gpu.ctx, self.lattice
+        splat, finish = (
+            self._gpu.shaders.compute(f"occlusion/{n}") for n in ("voxelize", "to_float")
+        )
+        sums = ctx.buffer(np.zeros(shape, np.uint32))
+        sums.bind_to_storage_buffer(0)
+        for rows, copies in groups:
+            (source := ctx.buffer(rows)).bind_to_storage_buffer(1)
+            set_inputs(splat, {"u_shape": shape, "u_voxel": voxel, "u_count": len(rows)})
+            for copy in copies.copy():
+                copy[:3, 3] -= corner
+                set_inputs(splat, {"u_to_grid": copy})
+                splat.run(math.ceil(len(rows) / 64))
+            source.release()
+        ctx.memory_barrier()
+        set_inputs(finish, {"u_shape": shape})
+        finish.run(*(side // 4 for side in shape))
+        ctx.memory_barrier()
+        self.occupancy.write(sums)

@@ -1,0 +1,113 @@
+"""Helices as straight pieces of ideal helix, for shaders/impostor/helix.vert, which names the columns.
+
+Each piece passes exactly through its first and last Cα, so the pieces of a bent helix meet.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Doubles, Floats
+from ..kernels import helper, kernel
+from ..vectors import Vec, add, along, cross, dot, length, load, scale, store, sub, unit
+
+_TOLERANCE = 0.7  # Å from a Cα, which keeps the band within 1 Å of the spline between them
+
+
+class _Piece(NamedTuple):
+    start: Vec  # on the axis
+    axis: Vec
+    radial: Vec
+    radius: float
+    rise: float
+    turn: float
+
+
+@kernel
+def fit_helices(anchors: Doubles, helical: Bools) -> Floats:
+    """A row to a piece. The anchors are moved onto their pieces, for the tubes to follow."""
+    rows, count, first = np.empty((len(anchors), 16), np.float32), 0, 0
+    original = anchors.copy()
+    while first < len(anchors) - 1:
+        if not (helical[first] and helical[first + 1]):
+            first += 1
+            continue
+        last = first + 1
+        while helical[last + 1]:
+            last += 1
+        # Taking a fair share, not the most that fits, leaves no stub at the end.
+        steps, shares = last - first, 1
+        while (
+            steps > 1 and _misfit(_fit(original, first, steps), original, first, steps) > _TOLERANCE
+        ):
+            shares += 1
+            steps = math.ceil((last - first) / shares)
+        piece = _fit(original, first, steps)
+        for step in range(steps + 1):
+            store(anchors, first + step, 0, _point(piece, step))
+        store(rows, count, 0, piece.start)
+        store(rows, count, 4, piece.axis)
+        store(rows, count, 8, piece.radial)
+        rows[count, 3], rows[count, 7], rows[count, 11] = piece.radius, piece.rise, piece.turn
+        store(rows, count, 12, (float(first), float(steps), 1.0 - helical[first - 1]))
+        rows[count, 15] = first + steps == last
+        count, first = count + 1, first + steps
+    return rows[:count]
+
+
+@helper
+def _bend(anchors: Doubles, point: int) -> Vec:
+    """On an ideal helix this points straight at the axis."""
+    return along(
+        add(load(anchors, point - 1), load(anchors, point + 1)), load(anchors, point), -2.0
+    )
+
+
+@helper
+def _off_axis(vector: Vec, axis: Vec) -> Vec:
+    return along(vector, axis, -dot(vector, axis))
+
+
+@helper
+def _fit(anchors: Doubles, first: int, steps: int) -> _Piece:
+    a, b = load(anchors, first), load(anchors, first + steps)
+    radius = 0.0
+    for point in range(first, first + steps):
+        here, after = _bend(anchors, point), _bend(anchors, point + 1)
+        cosine = min(dot(unit(here), unit(after)), 0.5)
+        radius += (length(here) + length(after)) / (4 * (1 - cosine)) / steps
+    radius = min(max(radius, 1.5), 3.2)
+    start, end = (
+        along(a, unit(_bend(anchors, first)), radius),
+        along(b, unit(_bend(anchors, first + steps)), radius),
+    )
+    axis = unit(sub(end, start))
+    for _ in range(6):  # until both ends lie square to the axis, at the same radius
+        start = along(a, unit(_off_axis(sub(start, a), axis)), radius)
+        end = along(b, unit(_off_axis(sub(end, b), axis)), radius)
+        axis = unit(sub(end, start))
+    turn = 0.0
+    for point in range(first, first + steps):
+        u = _off_axis(sub(load(anchors, point), start), axis)
+        v = _off_axis(sub(load(anchors, point + 1), start), axis)
+        turn += math.atan2(dot(cross(u, v), axis), dot(u, v)) / steps
+    rise = max(length(sub(end, start)) / steps, 0.1)
+    return _Piece(start, axis, unit(_off_axis(sub(a, start), axis)), radius, rise, turn)
+
+
+@helper
+def _point(piece: _Piece, step: float) -> Vec:
+    angle, level = step * piece.turn, along(piece.start, piece.axis, step * piece.rise)
+    radial = along(
+        scale(piece.radial, math.cos(angle)), cross(piece.axis, piece.radial), math.sin(angle)
+    )
+    return along(level, radial, piece.radius)
+
+
+@helper
+def _misfit(piece: _Piece, anchors: Doubles, first: int, steps: int) -> float:
+    worst = 0.0
+    for step in range(steps + 1):
+        worst = max(worst, length(sub(_point(piece, step), load(anchors, first + step))))
+    return worst

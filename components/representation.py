@@ -58,4 +58,6 @@ class Spline(Tracked):
     layout: SplineLayout
     points: Floats  # see `control_points`
     helices: Floats
-    banded: Bools  # the control points that a cartoon draws as helix impostors
+    banded: (
+        Bools  # the steps, each after its control point, that a cartoon draws as helix impostors
+    )

@@ -40,7 +40,7 @@ class Effects(Tracked):
 
 @dataclass
 class Clip(Tracked):
-    """Planes at these many Å before and behind the centre of some atoms, or of all that is shown."""
+    """Planes this many Å before and behind the centre of some atoms, or of what is shown."""
 
     front: float | None = None
     back: float | None = None

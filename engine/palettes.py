@@ -20,7 +20,7 @@ def ramp(values: ArrayLike, stops: Sequence[float], palette: Bytes) -> Bytes:
     return np.asarray(np.stack(channels, axis=-1).round(), dtype=np.uint8)
 
 
-SECONDARY = colors("#c9ccd1", "#4f8fd6", "#4cc39c")  # coil, helix, strand
+SECONDARY = colors("#d0d3d8", "#4f8fd6", "#3fb385")  # coil, helix, strand
 CLASSIC = colors("#3f6fe0", "#e0342b", "#f2d32c")  # the ribbons paper's blue, red and yellow
 BASES = dict(
     zip("ACGTU", colors("#6fa3dc", "#eeb05c", "#5cc2a2", "#dd8492", "#dd8492"), strict=True)

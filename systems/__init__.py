@@ -7,7 +7,8 @@ BUILT_IN = tuple(
     for name in (
         "keys", "orbit",
         "playback", "representations",
-        "secondary", "selection", "colors", "spline", "surface", "cavities", "bounds", "framing", "view",
+        "secondary", "selection", "colors", "spline", "surface", "cavities",
+        "bounds", "framing", "view",
         "uploads", "ribbons", "impostors", "patches", "shades", "occlusion", "legend",
         "drawings", "opaque", "lighting", "transparency", "finish",
         "picking",

@@ -50,7 +50,7 @@ def _atom_radii(style: str, topology: Topology) -> Doubles:
         return topology.radii
     share = np.full(topology.atom_count, _LONE_BALL)
     share[topology.bonds] = BALL if style == "ball_and_stick" else 0
-    return np.maximum(topology.radii * share, BOND_RADII[style])
+    return np.asarray(np.maximum(topology.radii * share, BOND_RADII[style]))
 
 
 def _on_ribbon(world: World, molecule: int, topology: Topology) -> Bools:

@@ -6,8 +6,8 @@ from ..components import Coordinates, Drawing, Graphics, Molecule, Representatio
 from ..engine.arrays import Bools, Floats
 from ..engine.core import App, Phase, World
 from ..engine.gpu import Batch, upload_table
-from ..engine.molecule import pieces
-from ..engine.molecule.spline import ARROW, NUCLEIC, STRAND
+from ..engine.molecule import STRAND, pieces
+from ..engine.molecule.spline import ARROW, NUCLEIC
 
 TUBE_RADII = {"tube": 0.5, "cartoon": 0.3}  # Å; a cartoon's is that of a ribbon's coil
 _NUCLEIC_TUBE = 0.8

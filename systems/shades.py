@@ -1,4 +1,4 @@
-"""Reduce each representation to the spheres, cylinders and boxes that stand for it in the voxels."""
+"""Reduce each representation to the spheres, cylinders and boxes that are voxelized."""
 
 import numpy as np
 
@@ -76,7 +76,11 @@ def _cylinders(positions: Floats, rows: Floats) -> Floats:
     first, last = rows[:, 6:7], rows[:, 7:8]
     centres, along = start + (end - start) * (first + last) / 2, (end - start) * (last - first) / 2
     return _boxes(
-        centres, along, np.roll(along, 1, axis=1) * (1, -2, 3), 0 * rows[:, :2], rows[:, 2]
+        centres,
+        along,
+        np.roll(along, 1, axis=1) * np.array((1, -2, 3), np.float32),
+        0 * rows[:, :2],
+        rows[:, 2],
     )
 
 

@@ -35,6 +35,7 @@ def setup(app: App) -> None:
                     layout.anchors
                 ]
                 banded &= ~layout.padding
+                banded &= np.roll(banded, -1)
             positions = coordinates.positions - molecule.origin.astype(np.float32)
             points, helices = control_points(
                 layout, positions, structure.codes, banded if banded.any() else None

@@ -14,7 +14,7 @@ from .shaders import set_inputs
 
 
 class OcclusionVolume:
-    """Cones are traced once for each cell, not each pixel, so a still molecule costs two fetches."""
+    """Cones are traced for each cell, not each pixel, so a moving camera costs little."""
 
     def __init__(self, gpu: Gpu, lattice: Lattice) -> None:
         self.lattice, self._gpu = lattice, gpu
@@ -59,13 +59,12 @@ class OcclusionVolume:
         sums = ctx.buffer(np.zeros(shape, np.uint32))
         sums.bind_to_storage_buffer(0)
         for rows, copies in groups:
-            (source := ctx.buffer(rows)).bind_to_storage_buffer(1)
+            ctx.buffer(rows).bind_to_storage_buffer(1)
             set_inputs(splat, {"u_shape": shape, "u_voxel": voxel, "u_count": len(rows)})
             for copy in copies.copy():
                 copy[:3, 3] -= corner
                 set_inputs(splat, {"u_to_grid": copy})
                 splat.run(math.ceil(len(rows) / 64))
-            source.release()
         ctx.memory_barrier()
         set_inputs(finish, {"u_shape": shape})
         finish.run(*(side // 4 for side in shape))

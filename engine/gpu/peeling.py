@@ -1,4 +1,4 @@
-"""Depth peeling: the twin of the fragment lists for OpenGL 4.1. It draws everything once a layer."""
+"""Depth peeling: the twin of the fragment lists for OpenGL 4.1. It draws all once a layer."""
 
 import moderngl
 
@@ -23,9 +23,9 @@ class DepthPeeling:
         self._farthest.use()
         self._farthest.clear()
         ctx.enable_only(moderngl.BLEND)
-        ctx.blend_equation = moderngl.MAX
+        ctx.blend_equation = moderngl.MAX, moderngl.MAX
         draw({}, 410, "FARTHEST")
-        ctx.blend_equation = moderngl.FUNC_ADD
+        ctx.blend_equation = moderngl.FUNC_ADD, moderngl.FUNC_ADD
         ctx.enable_only(moderngl.NOTHING)
         (layer, next_layer), (state, next_state) = self._layers, self._states
         state.clear()

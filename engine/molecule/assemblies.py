@@ -19,7 +19,7 @@ class Part(NamedTuple):
     copies: Doubles  # [copies, 4, 4]
 
     def placed(self, positions: Floats, chosen: Bools | None = None) -> Floats:
-        """[copies, atoms, 3]: every position in each copy, or only the `chosen` of its own atoms."""
+        """[copies, atoms, 3]: all positions in each copy, or the `chosen` of its own atoms."""
         points = positions if chosen is None else positions[chosen & self.atoms]
         moved = points @ self.copies[:, :3, :3].transpose(0, 2, 1) + self.copies[:, None, :3, 3]
         return np.asarray(moved, dtype=np.float32)

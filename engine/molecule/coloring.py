@@ -59,8 +59,8 @@ def color_scale(topology: Topology, scheme: str, atoms: Bools) -> Scale | None:
             names, first = np.unique(topology.elements[atoms], return_index=True)
             return Scale("element", names.tolist(), _by_element(topology)[atoms][first])
         case "chain":
-            names = list(dict.fromkeys(topology.chain_names.tolist()))[: len(palettes.CHAINS)]
-            return Scale("chain", names, palettes.CHAINS[: len(names)])
+            chains = list(dict.fromkeys(topology.chain_names.tolist()))[: len(palettes.CHAINS)]
+            return Scale("chain", chains, palettes.CHAINS[: len(chains)])
         case "rainbow":
             return Scale("along the chain", ("start", "end"), palettes.RAINBOW, True)
         case "bfactor":

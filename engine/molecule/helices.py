@@ -1,4 +1,4 @@
-"""Helices as straight pieces of ideal helix, for shaders/impostor/helix.vert, which names the columns.
+"""Helices as straight pieces of ideal helix. shaders/impostor/helix.vert names the columns.
 
 Each piece passes exactly through its first and last Cα, so the pieces of a bent helix meet.
 """
@@ -12,7 +12,7 @@ from ..arrays import Bools, Doubles, Floats
 from ..kernels import helper, kernel
 from ..vectors import Vec, add, along, cross, dot, length, load, scale, store, sub, unit
 
-_TOLERANCE = 0.7  # Å from a Cα, which keeps the band within 1 Å of the spline between them
+_TOLERANCE = 0.7  # Å at every half residue, which keeps the band within 1 Å of the spline
 
 
 class _Piece(NamedTuple):
@@ -25,16 +25,24 @@ class _Piece(NamedTuple):
 
 
 @kernel
-def fit_helices(anchors: Doubles, helical: Bools) -> Floats:
-    """A row to a piece. The anchors are moved onto their pieces, for the tubes to follow."""
+def fit_helices(anchors: Doubles, banded: Bools) -> Floats:
+    """A row to a piece. The anchors are moved onto their pieces, for the tubes to follow.
+
+    `banded` marks the steps from one anchor to the next that are within a helix. Those that no
+    helix fits, as where two helices abut, are struck from it.
+    """
     rows, count, first = np.empty((len(anchors), 16), np.float32), 0, 0
     original = anchors.copy()
-    while first < len(anchors) - 1:
-        if not (helical[first] and helical[first + 1]):
+    for step in range(len(banded)):
+        banded[step] = (
+            banded[step] and _misfit(_fit(original, step, 1), original, step, 1) < _TOLERANCE
+        )
+    while first < len(anchors):
+        if not banded[first]:
             first += 1
             continue
         last = first + 1
-        while helical[last + 1]:
+        while banded[last]:
             last += 1
         # Taking a fair share, not the most that fits, leaves no stub at the end.
         steps, shares = last - first, 1
@@ -50,7 +58,7 @@ def fit_helices(anchors: Doubles, helical: Bools) -> Floats:
         store(rows, count, 4, piece.axis)
         store(rows, count, 8, piece.radial)
         rows[count, 3], rows[count, 7], rows[count, 11] = piece.radius, piece.rise, piece.turn
-        store(rows, count, 12, (float(first), float(steps), 1.0 - helical[first - 1]))
+        store(rows, count, 12, (float(first), float(steps), 1.0 - banded[first - 1]))
         rows[count, 15] = first + steps == last
         count, first = count + 1, first + steps
     return rows[:count]
@@ -110,4 +118,9 @@ def _misfit(piece: _Piece, anchors: Doubles, first: int, steps: int) -> float:
     worst = 0.0
     for step in range(steps + 1):
         worst = max(worst, length(sub(_point(piece, step), load(anchors, first + step))))
+    for step in range(steps):  # halfway, where the spline is close to this mean of four anchors
+        inner = add(load(anchors, first + step), load(anchors, first + step + 1))
+        outer = add(load(anchors, first + step - 1), load(anchors, first + step + 2))
+        halfway = along(scale(inner, 0.6), outer, -0.1)
+        worst = max(worst, length(sub(_point(piece, step + 0.5), halfway)))
     return worst

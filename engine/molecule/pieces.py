@@ -39,15 +39,15 @@ def ribbon_pieces(layout: SplineLayout, atoms: Bools) -> Floats:
 
 
 def tube_pieces(pieces: Floats, radii: Floats, banded: Bools) -> Floats:
-    """Cut ribbon pieces into straight ones. None lies between two control points that are `banded`."""
+    """Cut ribbon pieces into straight ones. None lies on a step that is `banded`."""
     rows = np.zeros((len(pieces), TUBE_STEPS, 8), np.float32)
     points, half = pieces[:, 0].astype(int), TUBE_STEPS // 2
     rows[:, :, :2], rows[:, :, 4] = pieces[:, None, :2], radii[:, None]
     rows[:, :, 2] = np.arange(TUBE_STEPS) / TUBE_STEPS - 0.5
     rows[:, :, 3] = np.arange(1, TUBE_STEPS + 1) / TUBE_STEPS - 0.5
     keep = np.ones(rows.shape[:2], np.bool_)
-    keep[:, :half] = ~(banded[points] & banded[points - 1])[:, None]
-    keep[:, half:] = ~(banded[points] & banded[points + 1])[:, None]
+    keep[:, :half] = ~banded[points - 1, None]
+    keep[:, half:] = ~banded[points, None]
     keep[pieces[:, 2] == 2, : half - 1] = keep[pieces[:, 3] == 2, half + 1 :] = False
     rows[:, 0, 5], rows[:, -1, 6] = pieces[:, 2] > 0, pieces[:, 3] > 0
     rows[:, 1:, 5], rows[:, :-1, 6] = ~keep[:, :-1], ~keep[:, 1:]

@@ -65,7 +65,7 @@ def control_points(
 ) -> tuple[Floats, Floats]:
     """[points, 8]: position, cross-section, wide direction and anchor. And the fitted helices.
 
-    Helices are fitted among the `banded` points, and the curve then follows the fit.
+    Helices are fitted to the `banded` steps (see `fit_helices`), and the curve then follows the fit.
     """
     shapes = np.where(layout.nucleic, NUCLEIC, secondary[layout.residues]).astype(np.uint8)
     anchors = positions.take(layout.anchors, axis=0).astype(np.float64)

@@ -81,8 +81,12 @@ void main() {
         vec3 point = pointOn(local, t), normal = v_frame * normalAt(point, t == face || t == hole.y);
         if (t == range.x) normal = z * mat3(u_model_view);
         float anchor = anchorAt(int(v_range.x + clamp(round(residueAt(point)), 0.0, v_range.y)));
-        emitSolid(v_start.xyz + pointOn(ray, t + (t == range.x ? 0.01 : 0.0)), normal, vec4(atomColor(anchor), anchor));
-#ifndef LISTS
+        vec3 position = v_start.xyz + pointOn(ray, t + (t == range.x ? 0.01 : 0.0));
+        Fragment fragment = Fragment(position, normal, atomColor(anchor), uint(anchor), SOLID);
+#ifdef LISTS
+        append(fragment);
+#else
+        emit(fragment);
         return;
 #endif
     }

@@ -13,17 +13,15 @@ vec3 toDisplay(vec3 color) { return sqrt(color); }
 
 // `albedo` and the result are sRGB; the light is summed in linear colour.
 vec3 lit(vec3 albedo, vec3 position, vec3 normal, vec3 toEye) {
-    float sky = 0.19 + 0.06 * normal.y;
-    float diffuse = 0.7 * max(dot(normal, KEY_LIGHT), 0.0) + 0.24 * max(dot(normal, FILL_LIGHT), 0.0);
+    float light = 0.3 + 0.08 * normal.y + 0.58 * max(dot(normal, KEY_LIGHT), 0.0)
+        + 0.18 * max(dot(normal, FILL_LIGHT), 0.0);
     float gloss = max(dot(normal, normalize(KEY_LIGHT + toEye)), 0.0);
     for (int doubling = 0; doubling < 6; doubling++) gloss *= gloss;
+    vec3 color = toLinear(albedo) * light + 0.2 * gloss;
 #ifdef OCCLUSION
-    // More of the light then comes from the sky, and the lamps too are dimmed in the depths.
-    float open = pow(openness(position, normal), u_occlusion_strength);
-    sky = (sky + 0.4 * min(u_occlusion_strength, 1.0)) * open;
-    diffuse *= (1.0 - 0.25 * min(u_occlusion_strength, 1.0)) * (0.2 + 0.8 * open);
-    gloss *= open;
+    // Open places get a little brighter, so that the picture as a whole does not darken.
+    color *= pow(0.1 + 1.15 * openness(position, normal), u_occlusion_strength);
 #endif
-    vec3 color = toDisplay(min(toLinear(albedo) * (sky + diffuse) + 0.22 * gloss, 1.0));
+    color = toDisplay(min(color, 1.0));
     return mix(color, u_background, u_fog.z * clamp((-position.z - u_fog.x) / (u_fog.y - u_fog.x), 0.0, 1.0));
 }

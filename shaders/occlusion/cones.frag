@@ -20,7 +20,7 @@ void main() {
         float thickness = 0.0;
         for (int level = 1; level <= LEVELS; level++) {
             // A cell of each level is about as wide as the cone where it is sampled.
-            float reach = 1.3 * float(1 << level);
+            float reach = 1.6 * float(1 << level);
             thickness += 0.7 * reach * u_voxel * textureLod(u_occupancy, place + direction * reach * voxel, level).r;
         }
         sum += exp(-thickness) * vec4(direction, 1.0) / 8.0;

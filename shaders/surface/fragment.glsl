@@ -31,7 +31,7 @@ void emitHits(Ray ray, vec3 centre, vec4 hits) {
     hits = mix(hits, vec4(MISS), greaterThan(hits, vec4(range.y)));
 #ifdef LISTS
     for (float t = nearestOf(hits); t < MISS; t = nearestOf(hits)) {
-        emit(fragmentAt(pointOn(ray, t)));
+        append(fragmentAt(pointOn(ray, t)));
         hits = mix(hits, vec4(MISS), equal(hits, vec4(t)));
     }
     discard;

@@ -9,9 +9,9 @@
 struct Blend {
     vec4 front;     // premultiplied sRGB
     vec4 held;      // what lies behind the waiting entry
-    vec4 depths;    // the first crossing, the latest, the latest layer; and the first's O
+    vec4 depths;    // the first crossing, the latest, the latest layer
     uvec4 entry;    // the waiting entry's colour and opacity, and the latest layer's flags
-    uvec4 ids;      // of the first crossing, and of the first thing that a click would pick
+    uvec4 ids;      // of the first crossing and the first thing to pick; the outermost depth and O
 };
 
 const float SAME_PLACE = 0.1;  // Å
@@ -34,13 +34,16 @@ void push(inout Blend blend, Layer layer, float opaque, float last) {
     blend.depths.z = layer.depth;
 
     bool seen = layer.depth <= opaque, enters = (flags & ENTERS) != 0u;
+    if (seen && blend.ids.z == 0u && (flags & (IS_OUTER | IS_SOLID)) != 0u) {
+        blend.ids.zw = uvec2(floatBitsToUint(layer.depth), layer.opacity);
+    }
     if ((flags & IS_OUTER) == 0u) {
         if (seen) blend.held = over(blend.held, tinted(layer.color, unpackUnorm2x16(layer.opacity).x));
         if (seen && enters && blend.ids.y == 0u) blend.ids.y = layer.id;
         return;
     }
     if (blend.depths.x == 0.0) {
-        blend.depths.xyw = vec3(layer.depth, layer.depth, seen ? unpackUnorm2x16(layer.opacity).x : 0.0);
+        blend.depths.xy = vec2(layer.depth);
         blend.ids.x = layer.id;
     }
     float x = last > blend.depths.x ? (layer.depth - blend.depths.y) / (last - blend.depths.x) : 1.0;
@@ -55,6 +58,9 @@ void push(inout Blend blend, Layer layer, float opaque, float last) {
 vec4 blended(Blend blend) {
     return over(blend.front, over(crossing(blend.entry.x, blend.entry.y, 1.0), blend.held));
 }
+
+// What casts the silhouette: a depth, and an opacity.
+vec2 outermost(Blend blend) { return vec2(uintBitsToFloat(blend.ids.z), unpackUnorm2x16(blend.ids.w).x); }
 
 // A click goes through the glass: to a cavity, unless something opaque lies in it or before it.
 // 0 leaves the opaque picture's id.

@@ -17,7 +17,7 @@ Layer layerOf(Fragment fragment) {
 #ifdef BURIAL
     if (fragment.wall == OUTER) {
         // Exposed parts turn clear, and grooves stay. A power leaves an opacity of 1 as it is.
-        float open = textureLod(u_burial, (u_view_to_burial * vec4(position + 2.0 * normal, 1.0)).xyz, 0.0).w;
+        float open = textureLod(u_burial, (u_view_to_burial * vec4(position + 2.5 * normal, 1.0)).xyz, 0.0).w;
         open = smoothstep(0.15, 0.7, open);
         color *= 1.0 - 0.3 * (1.0 - opacity) * (1.0 - open);
         opacity = pow(max(opacity, 1e-9), mix(0.8, 1.9, open));
@@ -49,11 +49,17 @@ uniform uint u_capacity;
 
 vec2 wantedDepths() { return u_slab; }
 
-void emit(Fragment fragment) {
+// A primitive with several hits appends each, and then discards.
+void append(Fragment fragment) {
     if (isBackOfRibbon()) return;
     uint node = atomicAdd(appended, 1u) + 1u;
     if (node >= u_capacity) return;  // the count tells the host to grow the store and draw again
     nodes[node] = Node(atomicExchange(heads[headOf(ivec2(gl_FragCoord.xy))], node), layerOf(fragment));
+}
+
+void emit(Fragment fragment) {
+    append(fragment);
+    discard;
 }
 #elif defined(FARTHEST)
 out float o_depth;  // blended by maximum

@@ -16,6 +16,6 @@ void main() {
     if (o_id == 0u) discard;
 #else
     o_color = blended(blend);
-    o_glass = vec4(blend.depths.xw, 0.0, 1.0);
+    o_glass = vec4(outermost(blend), 0.0, 1.0);
 #endif
 }

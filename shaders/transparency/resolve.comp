@@ -23,7 +23,7 @@ void main() {
         push(blend, nodes[node].layer, opaque > 0.0 ? opaque : 1e30, last);
     }
     imageStore(u_picture, pixel, over(blended(blend), imageLoad(u_picture, pixel)));
-    imageStore(u_glass, pixel, blend.depths.xwww);
+    imageStore(u_glass, pixel, outermost(blend).xyyy);
     uint id = pickedId(blend, opaque > 0.0);
     if (id != 0u) imageStore(u_ids, pixel, uvec4(id));
 }

@@ -24,7 +24,8 @@ from cavitas.engine.molecule import HELIX, control_points, curve_at, secondary_s
 def seen_points(viewer, size, camera):
     origins, directions, rate = pixel_rays(size, **camera)
     depth = viewer.depth().ravel() / rate
-    return (origins + depth[:, None] * directions)[np.isfinite(depth)]
+    hit = np.isfinite(depth)
+    return origins[hit] + depth[hit, None] * directions[hit]
 
 
 def curve(viewer, points=None):

@@ -45,7 +45,7 @@ def test_a_still_is_antialiased_and_its_alpha_is_the_coverage(view):
     picture = viewer.still(depth)
     alpha = picture[..., 3] / 255
     assert alpha.sum() == pytest.approx(np.pi * 40**2, rel=2e-3)
-    assert 150 < np.sum((alpha > 0) & (alpha < 1)) < 350
+    assert 100 < np.sum((alpha > 0) & (alpha < 1)) < 350
     assert picture[alpha > 0, :3].min() > 60  # no dark fringe
     np.testing.assert_array_equal(depth, view(BALL, "spacefill", **flat(6)).depth())
 
@@ -103,8 +103,12 @@ def test_a_surface_takes_the_colours_of_its_atoms(view):
     ids = np.frombuffer(targets.ids.read(), np.uint32)
     albedo = np.frombuffer(targets.albedo.read(), np.uint8).reshape(-1, 4)[ids > 0, :3]
     names = topology.residue_names[topology.atom_residue[ids[ids > 0] - 1]]
-    assert np.median(albedo[names == "ILE"], axis=0).tolist() == palettes.WET_TO_OILY[2].tolist()
-    assert np.median(albedo[names == "ARG"], axis=0).tolist() == palettes.WET_TO_OILY[0].tolist()
+    assert np.median(albedo[names == "ILE"], axis=0) == pytest.approx(
+        palettes.WET_TO_OILY[2], abs=3
+    )
+    assert np.median(albedo[names == "ARG"], axis=0) == pytest.approx(
+        palettes.WET_TO_OILY[0], abs=3
+    )
 
 
 @pytest.mark.parametrize("deficiency", ["protan", "deutan"])

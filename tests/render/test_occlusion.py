@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 from oracles.rays import FRONT, flat, pixel_rays
-from shapes import cluster, moved
+from shapes import cluster, lattice, moved
 from support import DEMO_PDB
 
 from cavitas.components import Coordinates, Effects, Graphics, Molecule, Occlusion, Representation
@@ -64,7 +64,6 @@ def test_occlusion_correlates_with_ray_tracing(shaded, style, position):
     sky /= np.linalg.norm(sky, axis=1, keepdims=True)
     spheres = coordinates.positions[:-35].astype(float), molecule.topology.radii[:-35]
     correlation = np.corrcoef(ours[rows], ray_traced(points, normals, *spheres, sky))[0, 1]
-    print(correlation)
     assert correlation >= 0.85
 
 
@@ -97,18 +96,18 @@ def random_boxes():
 @pytest.mark.parametrize("voxel", [0.8, 3.0])
 def test_voxels_hold_the_cross_section_of_what_is_in_them(voxel):
     groups = random_boxes()
-    lattice = fit_lattice(groups, voxel, 1e7)
-    total = voxelize(groups, lattice).sum() * lattice.voxel**3
+    grid = fit_lattice(groups, voxel, 1e7)
+    total = voxelize(groups, grid).sum() * grid.voxel**3
     assert total == pytest.approx(2 * groups[0].rows[:, 13].sum(), rel=0.02)
 
 
 def test_the_compute_shader_equals_its_twin():
     groups = random_boxes()
-    lattice = fit_lattice(groups, 0.8, 1e6)
-    volume = OcclusionVolume(replace(headless(), computes=True), lattice)
+    grid = fit_lattice(groups, 0.8, 1e6)
+    volume = OcclusionVolume(replace(headless(), computes=True), grid)
     volume.fill(groups)
     found = np.frombuffer(volume.occupancy.read(), np.float32)
-    np.testing.assert_allclose(found, voxelize(groups, lattice).ravel(), atol=2e-4)
+    np.testing.assert_allclose(found, voxelize(groups, grid).ravel(), atol=2e-4)
 
 
 def test_exposed_glass_turns_clear_and_grooves_stay(shaded):
@@ -119,14 +118,13 @@ def test_exposed_glass_turns_clear_and_grooves_stay(shaded):
         "cavities": False,
         "color": "#000000",
     }
-    viewer = shaded([[0, 0, 0, 2]], style, **flat(6))
-    assert viewer.image()[60, 80, 0] / 255 == pytest.approx((1 - 0.4**1.9) ** 2, abs=0.04)
-    viewer, opaque = (
-        shaded(DEMO_PDB, style, **flat(50)),
-        shaded(DEMO_PDB, GREY | {"style": "surface"}, **flat(50)),
+    wall = lattice(7, 2.0) - (6, 6, 6, 0)
+    shaft = np.vstack([[0, 0, 0, 1.2], wall[np.hypot(wall[:, 0], wall[:, 1]) > 4.5]])
+    exposed, buried = (
+        shaded(atoms, style, **flat(6)).image()[60, 80, 0] / 255 for atoms in (shaft[:1], shaft)
     )
-    covered = np.isfinite(opaque.depth())
-    assert np.corrcoef(shading(opaque)[covered], viewer.image()[covered, 0])[0, 1] > 0.3
+    assert exposed == pytest.approx((1 - 0.4**1.9) ** 2, abs=0.04)
+    assert buried < 0.7 * exposed
 
 
 @pytest.mark.parametrize(

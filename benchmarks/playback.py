@@ -75,10 +75,10 @@ def run_pymol(pixels: int) -> tuple[float, int]:
 def main() -> bool:
     molecule = MoleculeSpec(data(FILES[0]), (data(FILES[1]),), representations=preset("glass"))
     scene = SceneSpec((molecule,), effects=EffectsSpec(False, False, False))
-    with Viewer(scene, SIZE) as viewer:
+    with Viewer(scene, size=SIZE) as viewer:
         viewer.step()
         pixels = coverage(viewer.image())
-    ours = measure_frames(scene, SIZE, FRAMES)
+    ours = measure_frames(lambda: Viewer(scene, size=SIZE), FRAMES)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         seconds, matched = pool.submit(run_pymol, pixels).result()
     print(ours["renderer"])

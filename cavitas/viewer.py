@@ -1,64 +1,201 @@
 """A scene, the built-in systems and a context, put together."""
 
-from collections.abc import Iterable
+import logging
+import os
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import product
-from typing import Self
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
+import pygame
+from numpy.typing import ArrayLike
 from PIL import Image
 
-from .components import Annotations, Background, Effects, Graphics, Playback, Trajectory, Viewport
+from . import systems
+from .components import (
+    Annotations,
+    Background,
+    Clip,
+    Coordinates,
+    Effects,
+    Focus,
+    Glide,
+    Graphics,
+    Opening,
+    Playback,
+    Session,
+    Status,
+    Trajectory,
+    Upcoming,
+    Viewport,
+)
 from .engine.arrays import Bytes, Floats
-from .engine.core import App
-from .engine.errors import InputError
+from .engine.core import App, Resize
+from .engine.errors import CavitasError, InputError
+from .engine.events import take_events
 from .engine.gpu import Targets, close_display, headless, open_window
+from .engine.molecule import from_universe
+from .engine.molecule.frames import check_finite
+from .engine.opening import read_molecules
 from .engine.overlay import draw_overlay
-from .engine.scene import SceneSpec
-from .systems import BUILT_IN
-from .systems.opening import close_scene, open_scene
+from .engine.scene import MoleculeSpec, SceneSpec, check_style, preset, read_scene, write_scene
+from .systems.saving import describe
+from .systems.scenes import clear, install
+
+FilePath = str | os.PathLike[str]
 
 LARGEST_PICTURE = 300_000_000  # pixels: an A0 poster at 400 dpi
 _TILE, _MARGIN = 1280, 32  # pixels; lines are drawn from depths up to the margin away
+_IDLE, _BUSY = 0.25, 0.008  # seconds to wait for input
 
 
 class Viewer:
-    """Draws a scene, in a window or with no display. Nothing is drawn before the first `step`."""
+    """Draws a scene file, a structure with its trajectories, or an MDAnalysis Universe.
 
-    def __init__(self, scene: SceneSpec, size: tuple[int, int] = (1280, 720), window: bool = False):
+    It needs no display unless `window` is true. Close it, or use it in a `with` block.
+    """
+
+    def __init__(
+        self,
+        source: Any,
+        *trajectories: FilePath,
+        size: tuple[int, int] = (1280, 720),
+        style: str | None = None,
+        window: bool = False,
+        plugins: Sequence[FilePath] = (),
+        allow_plugins: bool = False,
+        _interactive: bool = False,
+    ) -> None:
         if min(size) < 1 or size[0] * size[1] > LARGEST_PICTURE:
             raise InputError(
                 f"A picture of {size[0]}x{size[1]} cannot be drawn. "
                 f"The limit is {LARGEST_PICTURE // 10**6} million pixels."
             )
         self.app = App()
-        self.world = self.app.world
-        self._window = window
+        self.world = world = self.app.world
+        self._window, self._last, self._notices = window, time.perf_counter(), _Notices(Status())
+        self._pushed: tuple[int, Upcoming] | None = None
+        self._stepped = False
+        opening = _opening(source, trajectories, style)
+        session = Session(
+            window or _interactive, allow_plugins, tuple(map(Path, plugins)), trusted=opening.file
+        )
+        for resource in (
+            session,
+            self._notices.status,
+            Viewport(*size),
+            Playback(),
+            Focus(),
+            Effects(),
+            Clip(),
+            Annotations(),
+        ):
+            world.insert(resource)
+        world.insert(Background(opening.scene.background))
         try:
-            open_scene(self.world, scene)  # first, so that a bad file opens no window
+            if session.interactive:
+                session.wanted = opening
+                logging.getLogger("cavitas").addHandler(self._notices)
+            else:
+                install(world, opening, read_molecules(opening.scene, opening.data))
             self.gpu = open_window(size) if window else headless()
-            self.world.insert(Viewport(*size))
-            self.world.insert(Graphics(self.gpu, Targets(self.gpu.ctx, (1, 1), (1, 1))))
-            for module in BUILT_IN:
-                module.setup(self.app)
+            world.insert(Graphics(self.gpu, Targets(self.gpu.ctx, (1, 1), (1, 1))))
+            systems.setup(self.app, session.interactive)
+            if window:
+                pygame.key.set_repeat(300, 60)
+                self.app.send(Resize(*pygame.display.get_window_size()))
         except BaseException:
             self.close()
             raise
 
-    def seek(self, frame: int) -> None:
+    @property
+    def frames(self) -> int:
+        """How many there are."""
+        return self.world.resource(Playback).length
+
+    def seek(self, frame: float) -> None:
         """Choose the frame that the next step shows."""
-        frames = [trajectory.frames for _, trajectory in self.world.query(Trajectory)]
-        max(frames, key=len).check(frame)
-        self.world.resource(Playback).frame = frame
+        self._await_scene()
+        frames = [trajectory.data.frames for _, trajectory in self.world.query(Trajectory)]
+        max(frames, key=len).check(int(frame // 1))
+        self.world.resource(Playback).time = frame
+
+    def push(self, positions: ArrayLike) -> None:
+        """Show these coordinates, [atoms, 3] in Å, of the first molecule, as from a simulation."""
+        self._await_scene()
+        entity, coordinates = self.world.query(Coordinates)[0]
+        new = np.array(positions, np.float32, order="C")
+        if new.shape != coordinates.positions.shape:
+            raise InputError(
+                f"The positions have the shape {new.shape}, not {coordinates.positions.shape}."
+            )
+        check_finite(new)
+        self._pushed = (
+            entity,
+            Upcoming(Coordinates(new, coordinates.frame + 1, coordinates.box), (), True),
+        )
 
     def step(self, dt: float = 0.0, inputs: Iterable[object] = ()) -> None:
+        """Run every system once, `dt` seconds after the last step."""
+        if (
+            self._pushed is not None
+            and self._stepped
+            and not self.world.has(self._pushed[0], Upcoming)
+        ):
+            self.world.add(*self._pushed)
+            self._pushed = None
         self.app.step(dt, inputs)
+        self._stepped = bool(self.world.query(Coordinates))
+        if self._pushed is not None and not self.world.resource(Session).interactive:
+            self.step()
+
+    def update(self, wait: float = 0.0) -> bool:
+        """Take the window's input and step once. False once the user has closed the window."""
+        status, inputs = self.world.resource(Status), take_events(wait) if self._window else []
+        before, self._last = self._last, time.perf_counter()
+        try:
+            self.step(self._last - before, inputs)
+        except CavitasError as error:
+            if self.world.resource(Session).scene is None or not self._window:
+                raise
+            logging.getLogger("cavitas").warning("%s", error)  # one bad frame closes no window
+            self.world.resource(Playback).playing = False
+        return not status.quit
+
+    def run(self) -> None:
+        """Hand over to the user until the window is closed."""
+        world, wait = self.world, 0.0
+        while self.update(wait) and self._window:
+            live = any(trajectory.data.frames.live for _, trajectory in world.query(Trajectory))
+            working = world.resource(Session).tasks, world.query(Glide), world.query(Upcoming)
+            busy = any(
+                [*working, world.resource(Playback).playing, world.resource(Status).unsettled]
+            )
+            wait = (
+                0.0
+                if world.resource(Graphics).redrawing
+                else _BUSY
+                if busy
+                else 0.03
+                if live
+                else _IDLE
+            )
 
     def image(self) -> Bytes:
-        """The last step's picture: [height, width, 3], top row first; 4 if it is transparent."""
+        """The picture as on screen: [height, width, 3], top row first; 4 if it is transparent."""
+        self.step()
         return self._finished(self.world.resource(Graphics).targets.read_color())
 
+    def depth(self) -> Floats:
+        """Å along the viewing direction to the nearest opaque thing at each pixel, or inf."""
+        self.step()
+        return self.world.resource(Graphics).targets.read_depth()
+
     def still(self, depth: Floats | None = None) -> Bytes:
-        """Draw a picture of any size in tiles, with four samples a pixel if it is anti-aliased.
+        """Like `image`, but in tiles of any total size, with four samples a pixel if anti-aliased.
 
         `depth`, if given, is filled too.
         """
@@ -78,14 +215,36 @@ class Viewer:
                 viewport.scale = 2 if self.world.resource(Effects).antialias else 1
                 self.step()
                 pixels[part] = graphics.targets.read_color()[inner]
-                if depth is not None and viewport.scale != 1:
-                    viewport.scale = 1  # depths are wanted at the pixels' centres
-                    self.step()
                 if depth is not None:
+                    if viewport.scale != 1:
+                        viewport.scale = 1  # depths are wanted at the pixels' centres
                     depth[part] = self.depth()[inner]
         finally:
             viewport.tile, viewport.scale = None, scale
         return self._finished(pixels)
+
+    def save(self, path: FilePath) -> None:
+        """Write a scene that opens to the present picture."""
+        self.step()
+        write_scene(describe(self.world), path)
+
+    def close(self) -> None:
+        logging.getLogger("cavitas").removeHandler(self._notices)
+        clear(self.world, [])
+        self.world.close()
+        self.app.close()
+        if self._window:
+            close_display()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _await_scene(self) -> None:
+        while self.world.resource(Session).scene is None:
+            self.update(_BUSY)
 
     def _finished(self, pixels: Bytes) -> Bytes:
         background, overlay = (
@@ -98,18 +257,41 @@ class Viewer:
             image.alpha_composite(draw_overlay(overlay, size, dark=sum(background.color) < 1.5))
         return np.array(image if background.transparent else image.convert("RGB"))
 
-    def depth(self) -> Floats:
-        """Å along the viewing direction to the nearest opaque thing at each pixel, or inf."""
-        return self.world.resource(Graphics).targets.read_depth()
 
-    def close(self) -> None:
-        close_scene(self.world)
-        self.world.close()
-        if self._window:
-            close_display()
+class _Notices(logging.Handler):
+    """Puts what is logged on the window's status line."""
 
-    def __enter__(self) -> Self:
-        return self
+    def __init__(self, status: Status) -> None:
+        super().__init__()
+        self.status = status
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def emit(self, record: logging.LogRecord) -> None:
+        self.status.message = record.getMessage()
+
+
+def _opening(source: Any, trajectories: Sequence[FilePath], style: str | None) -> Opening:
+    if isinstance(source, Opening):
+        return source
+    if isinstance(source, SceneSpec):
+        opening = Opening(source)
+    elif hasattr(source, "universe"):
+        opening = Opening(
+            SceneSpec((MoleculeSpec(Path(str(source.universe.filename))),)),
+            data=[from_universe(source.universe)[0]],
+        )
+    elif Path(source).suffix.lower() == ".toml":
+        opening = Opening(read_scene(source), Path(source))
+    else:
+        opening = Opening(SceneSpec((MoleculeSpec(Path(source)),)))
+    molecules = opening.scene.molecules
+    if trajectories:
+        if len(molecules) > 1 or opening.data:
+            raise InputError(
+                "Trajectories follow one structure. Name each molecule's in the scene."
+            )
+        molecules = (replace(molecules[0], trajectory=tuple(map(Path, trajectories))),)
+    if style is not None:
+        molecules = tuple(
+            replace(molecule, representations=preset(check_style(style))) for molecule in molecules
+        )
+    return replace(opening, scene=replace(opening.scene, molecules=molecules))

@@ -1,10 +1,11 @@
 """Components and resources: data without behaviour."""
 
-from .camera import Camera, Framing, View
-from .graphics import AtomTexture, Drawing, Graphics, Occlusion, Shade
-from .marks import Hidden, Picked, Tint
+from .camera import Camera, Framing, Glide, View
+from .custom import ScreenEffect, Shapes
+from .focus import Detail, Focus, Measurement, Spotlight
+from .graphics import AtomTexture, Drawing, Graphics, Occlusion, Screen, Shade
+from .marks import Focused, Hidden, Hovered, Tint
 from .molecule import (
-    Alignment,
     Assembly,
     Chain,
     Coordinates,
@@ -12,15 +13,28 @@ from .molecule import (
     Residue,
     SecondaryStructure,
     Trajectory,
+    Upcoming,
 )
-from .representation import Bounds, Colors, Copies, Representation, Selection, Spline, Styles
-from .resources import Annotations, Background, Clip, Effects, Playback, Status, Viewport
-from .surface import Cavities, Cavity, Site, Surface, SurfaceShape
+from .representation import (
+    Bounds,
+    Colors,
+    Copies,
+    Representation,
+    Restyle,
+    Selection,
+    Spline,
+    Styles,
+)
+from .resources import Annotations, Background, Clip, Effects, Playback, Viewport
+from .session import Opening, Panel, Session, Status
+from .surface import Cavities, Cavity, Site, Surface, SurfaceJob, SurfaceShape
 
 __all__ = [
-    "Alignment", "Annotations", "Assembly", "AtomTexture", "Background", "Bounds", "Camera",
-    "Cavities", "Cavity", "Chain", "Clip", "Colors", "Coordinates", "Copies", "Drawing", "Effects",
-    "Framing", "Graphics", "Hidden", "Molecule", "Occlusion", "Picked", "Playback",
-    "Representation", "Residue", "SecondaryStructure", "Selection", "Shade", "Site", "Spline",
-    "Status", "Styles", "Surface", "SurfaceShape", "Tint", "Trajectory", "View", "Viewport",
+    "Annotations", "Assembly", "AtomTexture", "Background", "Bounds", "Camera", "Cavities",
+    "Cavity", "Chain", "Clip", "Colors", "Coordinates", "Copies", "Detail", "Drawing", "Effects",
+    "Focus", "Focused", "Framing", "Glide", "Graphics", "Hidden", "Hovered", "Measurement",
+    "Molecule", "Occlusion", "Opening", "Panel", "Playback", "Representation", "Residue", "Restyle",
+    "Screen", "ScreenEffect", "SecondaryStructure", "Selection", "Session", "Shade", "Shapes",
+    "Site", "Spline", "Spotlight", "Status", "Styles", "Surface", "SurfaceJob", "SurfaceShape",
+    "Tint", "Trajectory", "Upcoming", "View", "Viewport",
 ]  # fmt: skip

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pyglm import glm
 
 from ..engine.arrays import Doubles
+from ..engine.cameras import Pose
 from ..engine.core import Tracked
 from ..engine.scene import CameraSpec
 
@@ -24,6 +25,14 @@ class Framing:
     """Asks for the camera to frame what is shown, keeping whatever `fixed` gives."""
 
     fixed: CameraSpec
+    glide: bool = False
+
+
+@dataclass
+class Glide:
+    start: Pose
+    goal: Pose
+    share: float = 0.0
 
 
 @dataclass
@@ -34,3 +43,4 @@ class View(Tracked):
     slab: tuple[float, float]  # the depths between which things are drawn
     extent: tuple[float, float]  # the depths of the nearest and farthest of what is shown
     clipped: bool
+    pixel: float  # its size on the view plane, as shown

@@ -17,6 +17,9 @@ class Graphics:
     gpu: Gpu
     targets: Targets
     redrawing: bool = False  # whether this step draws the picture afresh
+    shader_edits: int = 0
+    refinished: bool = False  # or at least changes what is shown of it
+    seconds: float = 0.0  # that a drawing takes at a scale of 1
     inputs: dict[str, Any] = field(default_factory=dict)  # the uniforms that all passes share
     defines: tuple[str, ...] = ()  # and the shader variants that they all use
 
@@ -44,6 +47,8 @@ class Drawing(Tracked):
     batches: dict[str, Batch] = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)  # uniforms and textures, by name
     copies: list[dict[str, Any]] = field(default_factory=list)  # the uniforms of each one in view
+    defines: tuple[str, ...] = ()
+    opaque: bool = True  # in focus, a drawing has parts of either kind
     transparent: bool = False
     ids: range = range(0)  # its share of the id buffer: the atoms, then a surface's regions
 
@@ -53,3 +58,12 @@ class Shade(Tracked):
     """A representation as simple shapes that block light. See engine/voxels.py."""
 
     rows: Floats
+
+
+@dataclass(eq=False)
+class Screen:
+    """A resource where there is a panel: the window's framebuffer, or a stand-in for it."""
+
+    buffer: moderngl.Framebuffer
+    stale: bool = True
+    drawn: bool = False  # in this step

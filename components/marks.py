@@ -18,7 +18,10 @@ class Hidden(Tracked):
 
 
 @dataclass
-class Picked(Tracked):
-    """On the residue or cavity that was clicked last."""
+class Focused(Tracked):
+    """On the chains, residues and cavities that are in focus."""
 
-    atom: int | None = None  # the row of the atom under the pointer
+
+@dataclass
+class Hovered:
+    """On the residue or cavity under the pointer. It redraws no molecule."""

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from ..engine.arrays import Bools, Bytes, Doubles, Floats
 from ..engine.core import Tracked
-from ..engine.molecule import Frames, Part, Peptides, Topology
+from ..engine.molecule import MoleculeData, Part, Peptides, Topology, select
+from ..engine.scene import MoleculeSpec
 
 
 @dataclass(eq=False)
@@ -14,6 +15,10 @@ class Molecule:
     origin: Doubles  # near its atoms; the GPU gets positions relative to this, for precision
     chains: list[int]  # entities, in the order of the topology's rows
     residues: list[int]
+
+    def select(self, text: str, coordinates: "Coordinates") -> Bools:
+        """Which atoms a selection means, for scripts."""
+        return select(self.topology, text, coordinates.positions)
 
 
 @dataclass
@@ -41,22 +46,25 @@ class Assembly(Tracked):
 
 
 @dataclass(eq=False)
-class Trajectory:
-    frames: Frames
-
-
-@dataclass(eq=False)
-class Alignment:
-    """Every frame is superposed on `reference`, by these atoms."""
-
-    atoms: Bools
-    reference: Floats
+class Trajectory(Tracked):
+    data: MoleculeData
+    spec: MoleculeSpec  # changing its `align` or `box` takes effect
 
 
 @dataclass(eq=False)
 class Coordinates(Tracked):
-    positions: Floats  # [atoms, 3] in Å
+    positions: Floats  # [atoms, 3] in Å; assign a new array to move the atoms
     frame: int
+    box: Doubles | None = None  # a periodic box's edges, as rows
+
+
+@dataclass(eq=False)
+class Upcoming:
+    """The coordinates that a molecule gets as soon as its surfaces are built for them."""
+
+    coordinates: Coordinates
+    moment: tuple[object, ...]  # the time and settings that they stand for
+    due: bool  # if not, they are only a guess at the next frame
 
 
 @dataclass(eq=False)

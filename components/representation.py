@@ -16,6 +16,15 @@ class Styles(Tracked):
 
 
 @dataclass
+class Restyle:
+    """Asks for one more representation, or with `instead_of` for one to be replaced or removed."""
+
+    molecule: int
+    spec: RepresentationSpec | None
+    instead_of: int | None = None
+
+
+@dataclass
 class Representation(Tracked):
     molecule: int
     style: str

@@ -8,11 +8,13 @@ from ..engine.overlay import Overlay
 
 @dataclass
 class Playback:
-    frame: int = 0
+    time: float = 0.0  # in frames
     length: int = 1  # the frames of the longest trajectory
     playing: bool = False
-    rate: float = 30.0  # frames a second at most; none is skipped
-    waited: float = 0.0  # seconds on the present frame
+    speed: float = 30.0  # frames a second; up to 30 none is skipped
+    loop: bool = True
+    interpolate: bool = False
+    smooth: int = 1  # frames to average over
 
 
 @dataclass
@@ -53,13 +55,3 @@ class Annotations:
 
     legend: bool = False
     overlay: Overlay = field(default_factory=Overlay)
-
-
-@dataclass
-class Status:
-    """What the window says beside the picture."""
-
-    title: str = ""
-    message: str = ""
-    help: tuple[tuple[str, str], ...] = ()  # keys and what they do, while the help is open
-    quit: bool = False

@@ -1,5 +1,6 @@
 """Surfaces and their cavities."""
 
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 
 from ..engine.arrays import Doubles, Floats, Ints
@@ -23,12 +24,22 @@ class SurfaceShape(Tracked):
     rows: Ints  # those that `geometry` is built on
 
 
+@dataclass(eq=False)
+class SurfaceJob:
+    """A build that is under way, or done and not yet shown."""
+
+    positions: Floats
+    settings: tuple[object, ...]
+    shape: Future[SurfaceShape]
+
+
 @dataclass
 class Site:
     """Marks a cavity's entity for as long as its id lives, through short absences too."""
 
     surface: int
     id: int
+    volumes: dict[int, float] = field(default_factory=dict)  # by frame, of the latest shown
 
 
 @dataclass(eq=False)

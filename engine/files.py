@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves the old one whole."""
 
+import itertools
 import os
 import uuid
 from collections.abc import Iterator
@@ -37,3 +38,18 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def stamp_of(path: Path) -> int:
+    """A number that changes when the file does; 0 while it does not exist."""
+    try:
+        status = path.stat()
+    except OSError:
+        return 0
+    return hash((status.st_mtime_ns, status.st_size, status.st_ino))
+
+
+def unused_name(stem: str, suffix: str) -> Path:
+    """In the current folder."""
+    names = (Path(f"{stem}-{n}{suffix}" if n > 1 else stem + suffix) for n in itertools.count(1))
+    return next(name for name in names if not name.exists())

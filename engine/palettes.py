@@ -28,7 +28,7 @@ BASES = dict(
 NUCLEIC = colors("#a98bd4")[0]
 LIGAND_CARBON = colors("#7fd13b")[0]
 GLASS = "#b9c9dc"
-PICKED = colors("#19f5e0")[0]
+FOCUS_CARBON = colors("#f5b83d")[0]
 CHAINS = colors(
     "#6fa3dc", "#eeb05c", "#5cc2a2", "#dd8492", "#a995d8", "#d8cf72", "#86d0e6", "#c08f6e",
     "#9fbf6a", "#d9a3cf",
@@ -71,5 +71,7 @@ def as_bytes(color: Sequence[float]) -> Bytes:
     return np.array([round(255 * min(max(channel, 0), 1)) for channel in color], dtype=np.uint8)
 
 
-def highlighted(plain: Bytes) -> Bytes:
-    return np.asarray(0.3 * plain + 0.7 * PICKED, dtype=np.uint8)
+def faded(plain: Bytes) -> Bytes:
+    """Paler and greyer, as context."""
+    grey = plain.mean(axis=-1, keepdims=True)
+    return np.asarray(0.35 * plain + 0.2 * grey + 0.45 * 215, dtype=np.uint8)

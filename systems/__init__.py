@@ -2,16 +2,19 @@
 
 from importlib import import_module
 
-BUILT_IN = tuple(
-    import_module(f".{name}", __name__)
-    for name in (
-        "keys", "orbit",
-        "playback", "representations",
-        "secondary", "selection", "colors", "spline", "surface", "cavities",
-        "bounds", "framing", "view",
-        "uploads", "ribbons", "impostors", "patches", "shades", "occlusion", "legend",
-        "drawings", "opaque", "lighting", "transparency", "finish",
-        "picking",
-        "window",
-    )
+from ..engine.core import App
+
+_BUILT_IN = (
+    "scenes", "plugins", "gestures", "keys", "orbit", "quality",
+    "playback", "representations",
+    "secondary", "selection", "spline", "surface", "cavities", "focus", "colors", "box", "bounds",
+    "following", "framing", "view",
+    "uploads", "ribbons", "impostors", "patches", "shades", "occlusion", "legend", "labels",
+    "drawings", "opaque", "lighting", "transparency", "custom",
+    "picking", "finish", "saving",
 )  # fmt: skip
+
+
+def setup(app: App, interactive: bool) -> None:
+    for name in (*_BUILT_IN, *(("window", "panel") if interactive else ())):
+        import_module(f".{name}", __name__).setup(app)

@@ -35,4 +35,4 @@ def setup(app: App) -> None:
             else:
                 known.centres, known.radius = found.centres, found.radius
 
-    app.add_system(bounds, Phase.DERIVE, after=["selection"])
+    app.add_system(bounds, Phase.DERIVE, after=["focus"])

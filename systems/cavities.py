@@ -1,8 +1,19 @@
 """Keep an entity for each cavity, from frame to frame, by the tracker of `cavitas cavities`."""
 
-from ..components import Cavities, Cavity, Coordinates, Molecule, Representation, Site, SurfaceShape
+from ..components import (
+    Cavities,
+    Cavity,
+    Coordinates,
+    Focused,
+    Molecule,
+    Representation,
+    Site,
+    SurfaceShape,
+)
 from ..engine.core import App, Phase, World
 from ..engine.surface import link, take_snapshot
+
+_HISTORY = 2000  # frames whose volumes a site keeps
 
 
 def setup(app: App) -> None:
@@ -43,6 +54,10 @@ def _follow(app: App, surface: int, shape: SurfaceShape, known: Cavities) -> Non
         measures = float(area[region]), float(volume[region]), centre[region]
         world.add(sites[number], Cavity(surface, number, *measures, atoms.of(region)))
         entities[region - 1] = sites[number]
+        history = world.get(sites[number], Site).volumes
+        history[coordinates.frame] = measures[1]
+        if len(history) > _HISTORY:
+            del history[next(iter(history))]
     known.entities, known.snapshot = entities, snapshot
     for event in events:
         app.send(event)
@@ -52,7 +67,7 @@ def _sites(world: World, surface: int, present: list[int], living: set[int]) -> 
     """The entity of each id. One that is away keeps its marks, but has no `Cavity`."""
     sites = {site.id: entity for entity, site in world.query(Site) if site.surface == surface}
     for number in sites.keys() - set(present):
-        if number in living:
+        if number in living or world.has(sites[number], Focused):
             world.remove(sites[number], Cavity)
         else:
             world.despawn(sites[number])

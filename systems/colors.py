@@ -1,21 +1,20 @@
 """Colour each representation's atoms: by its scheme, then by the marks on chains and residues."""
 
-import numpy as np
-
 from ..components import (
     Chain,
     Colors,
+    Detail,
     Molecule,
-    Picked,
     Representation,
     Residue,
     SecondaryStructure,
+    Spotlight,
     Tint,
 )
 from ..engine import palettes
 from ..engine.arrays import Bytes
 from ..engine.core import App, Phase, World
-from ..engine.molecule import atom_colors
+from ..engine.molecule import Kind, Topology, atom_colors, of_kind
 
 
 def setup(app: App) -> None:
@@ -24,19 +23,22 @@ def setup(app: App) -> None:
     def colors(app: App) -> None:
         world = app.world
         for entity, shown in world.query(Representation):
+            spotlight = world.find(shown.molecule, Spotlight)
             structure = world.get(shown.molecule, SecondaryStructure)
             moving = structure if shown.color in ("secondary", "classic") else None
-            if not watch.changed(entity, shown, moving, world.revision_of(Tint, Picked)):
+            if not watch.changed(entity, shown.color, moving, world.revision_of(Tint), spotlight):
                 continue
             topology = world.get(shown.molecule, Molecule).topology
             atoms = atom_colors(topology, shown.color, structure.codes)
             _mark(world, shown.molecule, atoms)
+            if spotlight is not None:
+                _contrast(topology, spotlight, world.find(entity, Detail), atoms)
             if (known := world.find(entity, Colors)) is None:
                 world.add(entity, Colors(atoms))
             else:
                 known.atoms = atoms
 
-    app.add_system(colors, Phase.DERIVE, after=["secondary"])
+    app.add_system(colors, Phase.DERIVE, after=["focus"])
 
 
 def _mark(world: World, molecule: int, atoms: Bytes) -> None:
@@ -47,7 +49,14 @@ def _mark(world: World, molecule: int, atoms: Bytes) -> None:
     for _, tint, part in tinted:
         if part.molecule == molecule:
             atoms[part.atoms.start : part.atoms.stop] = palettes.as_bytes(tint.color)
-    for _, _, residue in world.query(Picked, Residue):
-        if residue.molecule == molecule:
-            rows = np.array(residue.atoms)
-            atoms[rows] = palettes.highlighted(atoms[rows])
+
+
+def _contrast(
+    topology: Topology, spotlight: Spotlight, detail: Detail | None, atoms: Bytes
+) -> None:
+    """The focus gets carbons of its own, and all but it and its neighbours fades."""
+    if detail is None:
+        context = ~(spotlight.core | spotlight.around)
+        atoms[context] = palettes.faded(atoms[context])
+    elif detail.core:
+        atoms[(topology.elements == "C") & ~of_kind(topology, Kind.LIGAND)] = palettes.FOCUS_CARBON

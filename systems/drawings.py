@@ -10,6 +10,7 @@ from ..components import (
     Bounds,
     Cavities,
     Copies,
+    Detail,
     Drawing,
     Effects,
     Graphics,
@@ -17,6 +18,8 @@ from ..components import (
     Molecule,
     Occlusion,
     Representation,
+    Shapes,
+    Spotlight,
     Surface,
     View,
     Viewport,
@@ -29,16 +32,16 @@ _CULLING_SLACK = 12.0  # Å; a base lies this far from its backbone
 
 
 def setup(app: App) -> None:
-    drawn = -1
+    drawn = (-1, 0)
 
     def drawings(app: App) -> None:
         nonlocal drawn
         graphics = app.world.resource(Graphics)
-        graphics.redrawing = app.world.revision != drawn
+        graphics.redrawing = (app.world.revision, graphics.shader_edits) != drawn
         if graphics.redrawing:
             _share(app.world, graphics)
             _prepare(app.world, graphics)
-            drawn = app.world.revision
+            drawn = app.world.revision, graphics.shader_edits
 
     app.add_system(drawings, Phase.RENDER)
 
@@ -81,23 +84,41 @@ def _share(world: World, graphics: Graphics) -> None:
 
 
 def _prepare(world: World, graphics: Graphics) -> None:
-    view, first_id = world.resource(View), 1
-    for entity, shown, copies, drawing in world.query(Representation, Copies, Drawing):
-        atoms = world.get(shown.molecule, Molecule).topology.atom_count
-        cavities, surface = world.find(entity, Cavities), world.find(entity, Surface)
+    view, first_id, focus = world.resource(View), 1, _focus_inputs(world)
+    for entity, copies, drawing in world.query(Copies, Drawing):
         bounds = None if world.has(entity, Hidden) else world.find(entity, Bounds)
         drawing.copies = _in_view(view, bounds, copies.motions) if bounds else []
-        drawing.transparent = shown.opacity < 1
-        drawing.ids = range(
-            first_id, first_id + atoms + 1 + len(cavities.entities if cavities else ())
-        )
-        first_id = drawing.ids.stop
-        drawing.inputs |= graphics.inputs | {
-            "u_positions": world.get(shown.molecule, AtomTexture).positions,
-            "u_first_id": drawing.ids.start,
-            "u_atom_count": atoms,
-            "u_opacity": (shown.opacity, surface.exponent if surface else 1.0),
+        shown, surface = world.find(entity, Representation), world.find(entity, Surface)
+        opacity, ids = (shown or world.get(entity, Shapes)).opacity, 1
+        cleared = bool(focus) and shown is not None and not world.has(entity, Detail)
+        drawing.opaque, drawing.transparent = opacity >= 1, opacity < 1 or cleared
+        drawing.defines = ("FOCUS",) * cleared
+        drawing.inputs |= graphics.inputs | focus
+        drawing.inputs |= {
+            "u_first_id": first_id,
+            "u_opacity": (opacity, surface.exponent if surface else 1.0),
         }
+        if shown is not None:
+            atoms, cavities = (
+                world.get(shown.molecule, Molecule).topology.atom_count,
+                world.find(entity, Cavities),
+            )
+            ids = atoms + 1 + len(cavities.entities if cavities else ())
+            drawing.inputs |= {
+                "u_positions": world.get(shown.molecule, AtomTexture).positions,
+                "u_atom_count": atoms,
+            }
+        drawing.ids = range(first_id, first_id + ids)
+        first_id += ids
+
+
+def _focus_inputs(world: World) -> dict[str, Any]:
+    for _, spotlight in world.query(Spotlight):
+        x, y, z, _ = world.resource(View).matrix @ np.append(spotlight.centre, 1)
+        # A small focus is laid bare down to its middle; a whole chain only down to its front.
+        front = -z - spotlight.radius * (0.0 if spotlight.around.any() else 1.0)
+        return {"u_focus": (x, y, z, spotlight.radius), "u_clear_to": front}
+    return {}
 
 
 def _in_view(view: View, bounds: Bounds, motions: Doubles) -> list[dict[str, Any]]:

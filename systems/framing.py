@@ -9,30 +9,58 @@ from ..components import (
     Camera,
     Coordinates,
     Copies,
+    Focus,
     Framing,
+    Glide,
     Molecule,
     Representation,
     Selection,
+    Shapes,
+    Spotlight,
+    SurfaceJob,
     Viewport,
 )
 from ..engine.arrays import Doubles
+from ..engine.cameras import Pose
 from ..engine.core import App, Phase, World
 from ..engine.molecule import Part
 from ..engine.scene import CameraSpec
 
 _MARGIN = 1.06
+_CONTEXT = 5.5  # Å shown around the focus
 _MOST_ATOMS = 100_000
 
 
 def setup(app: App) -> None:
-    app.add_system(framing, Phase.DERIVE, after=["selection"])
+    app.add_system(framing, Phase.DERIVE, after=["focus"])
+    app.bind_keys({"f": _ask}, "Frame the focus, or else all that is shown")
+
+
+def _ask(app: App) -> None:
+    for entity, _ in app.world.query(Camera):
+        app.world.add(entity, Framing(CameraSpec(), glide=True))
 
 
 def framing(app: App) -> None:
-    viewport = app.world.resource(Viewport)
-    for entity, camera, request in app.world.query(Camera, Framing):
-        app.world.remove(entity, Framing)
-        _frame(camera, request.fixed, _shown_spheres(app.world), viewport.width / viewport.height)
+    world, viewport = app.world, app.world.resource(Viewport)
+    if world.resource(Focus).near and world.query(SurfaceJob):
+        return  # the cavity to be framed is not found yet
+    for entity, camera, request in world.query(Camera, Framing):
+        world.remove(entity, Framing)
+        spheres = [(*found.centre, found.radius + _CONTEXT) for _, found in world.query(Spotlight)]
+        before = Pose(camera.position, camera.target, camera.up, camera.height)
+        _frame(
+            camera,
+            request.fixed,
+            np.array(spheres) if spheres else _shown_spheres(world),
+            viewport.width / viewport.height,
+        )
+        if request.glide:
+            world.add(
+                entity,
+                Glide(before, Pose(camera.position, camera.target, camera.up, camera.height)),
+            )
+            camera.position, camera.target, camera.up, camera.height = before
 
 
 def _shown_spheres(world: World) -> Doubles:
@@ -52,6 +80,8 @@ def _shown_spheres(world: World) -> Doubles:
             spheres.append(
                 np.column_stack([centres, np.tile(molecule.topology.radii[rows], len(part.copies))])
             )
+    for _, box, _ in world.query(Shapes, Molecule):
+        spheres.append(np.reshape(box.rows, (-1, 4)))
     found = np.concatenate(spheres)
     return found if len(found) else np.array([[0.0, 0.0, 0.0, 10.0]])
 

@@ -4,12 +4,14 @@ import numpy as np
 
 from ..components import (
     Copies,
+    Detail,
     Effects,
     Graphics,
     Hidden,
     Occlusion,
     Representation,
     Shade,
+    Spotlight,
     Surface,
 )
 from ..engine.core import App, Phase, World
@@ -21,6 +23,7 @@ _BURIAL_VOXEL = 1.6  # Å
 # A transparent thing shades with the weight O to this power: glass hardly at all, and as O nears
 # 1 just as the opaque thing does.
 _SHADING_POWER = 6
+_CONTEXT_WEIGHT = 0.15  # or a buried focus would lie in the dark
 
 
 def setup(app: App) -> None:
@@ -30,7 +33,9 @@ def setup(app: App) -> None:
     def voxels(app: App) -> None:
         world, volumes = app.world, app.world.resource(Occlusion)
         wanted = world.resource(Effects).ambient_occlusion
-        if filled.changed(0, wanted, world.revision_of(Shade, Representation, Copies, Hidden)):
+        if filled.changed(
+            0, wanted, world.revision_of(Shade, Representation, Copies, Hidden, Spotlight)
+        ):
             light, burial = _occluders(world) if wanted else ([], [])
             volumes.light = _fill(world, volumes.light, light, _FINEST)
             volumes.burial = _fill(world, volumes.burial, burial, _BURIAL_VOXEL)
@@ -54,6 +59,8 @@ def _occluders(world: World) -> tuple[list[Occluders], list[Occluders]]:
             burial.append(Occluders(shade.rows, copies.motions))
         weights = np.ones(16, np.float32)
         weights[13] = shown.opacity**_SHADING_POWER
+        if world.query(Spotlight) and not world.has(entity, Detail):
+            weights[13] *= _CONTEXT_WEIGHT
         if weights[13] > 0.02:
             light.append(Occluders(shade.rows * weights, copies.motions))
     return light, burial

@@ -19,13 +19,11 @@ def setup(app: App) -> None:
         graphics.gpu.ctx.enable_only(moderngl.DEPTH_TEST)
         clipped = "CLIPPED" in graphics.defines
         for _, drawing in app.world.query(Drawing):
-            batches = (
-                [] if drawing.transparent else [b for b in drawing.batches.values() if b.count]
-            )
+            batches = [b for b in drawing.batches.values() if b.count and drawing.opaque]
             shells = [batch for batch in batches if batch.shell and clipped]
             for batch in batches:
                 if batch not in shells:
-                    batch.draw(drawing.inputs, drawing.copies)
+                    batch.draw(drawing.inputs, drawing.copies, 410, *drawing.defines)
             if shells and drawing.copies:
                 _draw_capped(graphics, drawing, shells, cap)
 
@@ -39,7 +37,7 @@ def _draw_capped(
     scratch.gbuffer.use()
     scratch.gbuffer.clear()
     for batch in shells:
-        batch.draw(drawing.inputs, drawing.copies, 410, "CLIPPED", "SHELL")
+        batch.draw(drawing.inputs, drawing.copies, 410, "CLIPPED", "SHELL", *drawing.defines)
     graphics.targets.gbuffer.use()
     drawn = {"u_albedo": scratch.albedo, "u_geometry": scratch.geometry, "u_ids": scratch.ids}
     cap.draw({"u_cap_color": (-1, -1, -1)} | drawing.inputs | drawn)

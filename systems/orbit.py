@@ -2,7 +2,7 @@
 
 from pyglm import glm
 
-from ..components import Camera, Viewport
+from ..components import Camera, Glide, Viewport
 from ..engine.core import App, Drag, Phase, Resize, Scroll
 
 _TURN = 4.0  # radians for a drag across the window's height
@@ -12,13 +12,16 @@ _NEAREST, _FARTHEST = 0.5, 50_000.0  # Å
 
 def setup(app: App) -> None:
     app.add_system(orbit, Phase.INPUT)
+    app.bind_keys({"v": _projection}, "Perspective or orthographic")
 
 
 def orbit(app: App) -> None:
     viewport = app.world.resource(Viewport)
     for resize in app.events(Resize):
         viewport.width, viewport.height = max(resize.width, 1), max(resize.height, 1)
-    for _, camera in app.world.query(Camera):
+    for entity, camera in app.world.query(Camera):
+        if any([app.events(Drag), app.events(Scroll)]):
+            app.world.remove(entity, Glide)
         for drag in app.events(Drag):
             move = _turn if drag.button == "left" and not drag.shift else _pan
             if drag.dx or drag.dy:
@@ -59,3 +62,15 @@ def _zoom(camera: Camera, factor: float) -> None:
     else:
         distance = glm.clamp(glm.length(back) * factor, _NEAREST, _FARTHEST)
         camera.position = camera.target + glm.normalize(back) * distance
+
+
+def _projection(app: App) -> str:
+    for _, camera in app.world.query(Camera):
+        offset, span = camera.position - camera.target, 2 * glm.tan(glm.radians(camera.fov) / 2)
+        if camera.orthographic:
+            camera.position = camera.target + glm.normalize(offset) * camera.height / span
+        else:
+            camera.height = glm.length(offset) * span
+        camera.orthographic = not camera.orthographic
+        return "Orthographic" if camera.orthographic else "Perspective"
+    return ""

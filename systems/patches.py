@@ -6,11 +6,12 @@ from ..components import (
     Cavities,
     Cavity,
     Drawing,
+    Focused,
     Graphics,
     Hidden,
     Molecule,
-    Picked,
     Representation,
+    Spotlight,
     Surface,
     SurfaceShape,
     Tint,
@@ -36,9 +37,16 @@ def setup(app: App) -> None:
     def patches(app: App) -> None:
         world, ctx = app.world, app.world.resource(Graphics).gpu.ctx
         for entity, surface, cavities, drawing in world.query(Surface, Cavities, Drawing):
-            if shapes.changed(entity, cavities, surface.cavities, world.revision_of(Hidden)):
+            if not world.has(entity, SurfaceShape):
+                drawing.batches = {}
+                continue
+            if shapes.changed(
+                entity, cavities, surface.cavities, world.revision_of(Hidden, Focused)
+            ):
                 _upload_patches(world, entity, drawing)
-            if paints.changed(entity, cavities, surface, world.revision_of(Tint, Picked)):
+            if paints.changed(
+                entity, cavities, surface, world.revision_of(Tint, Focused, Spotlight)
+            ):
                 colors, old = _region_colors(world, cavities), drawing.inputs.get("u_region_colors")
                 drawing.inputs["u_region_colors"] = upload_table(ctx, colors, old)
                 drawing.inputs["u_cap_color"] = _CAP
@@ -51,7 +59,8 @@ def _upload_patches(world: World, entity: int, drawing: Drawing) -> None:
     molecule = world.get(world.get(entity, Representation).molecule, Molecule)
     wanted = world.get(entity, Surface).cavities
     shown = [
-        wanted and not world.has(cavity, Hidden) for cavity in world.get(entity, Cavities).entities
+        (wanted or world.has(cavity, Focused)) and not world.has(cavity, Hidden)
+        for cavity in world.get(entity, Cavities).entities
     ]
     packed = pack(
         shape.geometry,
@@ -70,9 +79,10 @@ def _upload_patches(world: World, entity: int, drawing: Drawing) -> None:
 
 def _region_colors(world: World, cavities: Cavities) -> Bytes:
     colors = palettes.cavity_colors([0, *(world.get(e, Cavity).area for e in cavities.entities)])
+    focused = bool(world.query(Spotlight))
     for region, entity in enumerate(cavities.entities, start=1):
         if (tint := world.find(entity, Tint)) is not None:
             colors[region] = palettes.as_bytes(tint.color)
-        if world.has(entity, Picked):
-            colors[region] = palettes.highlighted(colors[region])
+        if focused and not world.has(entity, Focused):
+            colors[region] = palettes.faded(colors[region])
     return colors

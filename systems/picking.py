@@ -1,34 +1,62 @@
-"""Name what a click lands on, from the id buffer."""
+"""Name what the pointer is over, from the id buffer, and focus what it clicks."""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from ..components import (
+    Assembly,
+    Camera,
     Cavities,
     Cavity,
+    Coordinates,
     Drawing,
+    Focus,
+    Focused,
+    Framing,
     Graphics,
+    Hovered,
     Molecule,
-    Picked,
     Representation,
     Status,
+    View,
+    Viewport,
 )
-from ..engine.core import App, Click, Phase, World
+from ..engine.core import App, Click, Hover, Phase, World
+from ..engine.scene import CameraSpec
+
+
+class _Pick(NamedTuple):
+    entity: int  # a residue or a cavity
+    molecule: int
+    atom: int | None
+    label: str
 
 
 def setup(app: App) -> None:
+    pointer = Hover(-1, -1)
+
+    def picking(app: App) -> None:
+        nonlocal pointer
+        world, status = app.world, app.world.resource(Status)
+        if world.resource(Viewport).tile is not None:
+            return
+        moves = app.events(Hover)
+        if moves or (world.resource(Graphics).redrawing and pointer.x >= 0):
+            pointer = moves[-1] if moves else pointer
+            _hover(world, _pick(world, pointer.x, pointer.y))
+        for click in app.events(Click):
+            if click.button == "left":
+                pick = _pick(world, click.x, click.y)
+                status.message = pick.label if pick else ""
+                if pick is not None:
+                    _focus(world, pick, click)
+
     app.add_system(picking, Phase.PICK)
 
 
-def picking(app: App) -> None:
-    world = app.world
-    for click in app.events(Click):
-        if click.button != "left":
-            continue
-        for entity, _ in world.query(Picked):
-            world.remove(entity, Picked)
-        found = world.resource(Graphics).targets.read_id(click.x, click.y)
-        world.resource(Status).message = _pick(world, found)
-
-
-def _pick(world: World, found: int) -> str:
+def _pick(world: World, x: int, y: int) -> _Pick | None:
+    found = world.resource(Graphics).targets.read_id(x, y)
     for entity, shown, drawing in world.query(Representation, Drawing):
         if found not in drawing.ids:
             continue
@@ -36,10 +64,57 @@ def _pick(world: World, found: int) -> str:
         topology = molecule.topology
         prefix = f"{molecule.name} " if len(world.query(Molecule)) > 1 else ""
         if item < topology.atom_count:
-            world.add(molecule.residues[topology.atom_residue[item]], Picked(item))
-            return prefix + topology.atom_label(item)
-        picked = world.get(entity, Cavities).entities[item - topology.atom_count - 1]
-        world.add(picked, Picked())
-        cavity = world.get(picked, Cavity)
-        return f"{prefix}Cavity {cavity.id}: {cavity.area:.1f} Å², {cavity.volume:.1f} Å³"
-    return ""
+            residue = molecule.residues[topology.atom_residue[item]]
+            return _Pick(residue, shown.molecule, item, prefix + topology.atom_label(item))
+        site = world.get(entity, Cavities).entities[item - topology.atom_count - 1]
+        cavity = world.get(site, Cavity)
+        label = f"{prefix}Cavity {cavity.id}: {cavity.area:.1f} Å², {cavity.volume:.1f} Å³"
+        return _Pick(site, shown.molecule, None, label)
+    return None
+
+
+def _hover(world: World, pick: _Pick | None) -> None:
+    world.resource(Status).hover = pick.label if pick else ""
+    before = [entity for entity, _ in world.query(Hovered)]
+    if before != ([pick.entity] if pick else []):
+        for entity in before:
+            world.remove(entity, Hovered)
+        if pick is not None:
+            world.add(pick.entity, Hovered())
+
+
+def _focus(world: World, pick: _Pick, click: Click) -> None:
+    focus = world.resource(Focus)
+    if not click.shift or focus.molecule != pick.molecule:
+        for entity, _ in world.query(Focused):
+            world.remove(entity, Focused)
+        focus.molecule, focus.select, focus.picks = pick.molecule, None, ()
+        focus.copy = _copy_at(world, pick, click)
+    world.add(pick.entity, Focused())
+    if pick.atom is not None and pick.atom not in focus.picks:
+        focus.picks = (*focus.picks, pick.atom)[-4:]
+    if not click.shift:
+        for entity, _ in world.query(Camera):
+            world.add(entity, Framing(CameraSpec(), glide=True))
+
+
+def _copy_at(world: World, pick: _Pick, click: Click) -> int:
+    """Which of an assembly's copies has that atom under the pointer."""
+    assembly, view, viewport = (
+        world.find(pick.molecule, Assembly),
+        world.resource(View),
+        world.resource(Viewport),
+    )
+    if assembly is None or pick.atom is None:
+        return 0
+    atom = world.get(pick.molecule, Coordinates).positions[pick.atom, None]
+    places = np.concatenate([part.placed(atom)[:, 0] for part in assembly.parts])
+    own = np.concatenate(
+        [np.full(len(part.copies), part.atoms[pick.atom]) for part in assembly.parts]
+    )
+    x, y, z = (places @ view.matrix[:3, :3].T + view.matrix[:3, 3]).T
+    size = view.pixel * (1 if view.projection[3, 3] else -z)
+    miss = np.hypot(
+        x - (click.x - viewport.width / 2) * size, y + (click.y - viewport.height / 2) * size
+    )
+    return int(np.argmin(np.where(own & (z < 0), miss - 0.02 * z, np.inf)))

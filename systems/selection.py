@@ -8,6 +8,7 @@ from ..components import (
     Chain,
     Coordinates,
     Copies,
+    Detail,
     Hidden,
     Molecule,
     Representation,
@@ -29,9 +30,13 @@ def setup(app: App) -> None:
     def selection(app: App) -> None:
         world = app.world
         for entity, shown in world.query(Representation):
+            if world.has(entity, Detail):
+                continue
             moving = shown.select is not None and is_dynamic(shown.select)
             frame = world.get(shown.molecule, Coordinates) if moving else None
-            if not watch.changed(entity, shown, frame, world.revision_of(Hidden)):
+            if not watch.changed(
+                entity, shown.select, shown.style, frame, world.revision_of(Hidden)
+            ):
                 continue
             atoms, known = _chosen(world, shown), world.find(entity, Selection)
             if known is None and not atoms.any() and shown.select not in (None, SMALL_MOLECULES):

@@ -1,6 +1,7 @@
 """Reduce each representation to the spheres, cylinders and boxes that are voxelized."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..components import (
     AtomTexture,
@@ -62,7 +63,9 @@ def _spheres(positions: Floats, rows: Floats) -> Floats:
     return occluders(positions[rows[:, 0].astype(int)], rows[:, 1])
 
 
-def _boxes(centres: Floats, along: Floats, across: Floats, halves: Floats, radii: Floats) -> Floats:
+def _boxes(
+    centres: Floats, along: NDArray[np.floating], across: Floats, halves: Floats, radii: Floats
+) -> Floats:
     """`along` is half the long edge, and `halves` holds the other two half lengths."""
     lengths = np.linalg.norm(along, axis=1, keepdims=True) + 1e-9
     first = along / lengths

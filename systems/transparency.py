@@ -22,7 +22,7 @@ def setup(app: App) -> None:
         def draw(inputs: Inputs, version: int, stage: str) -> None:
             for drawing in drawings:
                 for batch in drawing.batches.values():
-                    defines = "TRANSPARENT", stage, *graphics.defines
+                    defines = "TRANSPARENT", stage, *graphics.defines, *drawing.defines
                     batch.draw({**drawing.inputs, **inputs}, drawing.copies, version, *defines)
 
         if method is None:

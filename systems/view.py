@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pyglm import glm
 
-from ..components import Bounds, Camera, Clip, Coordinates, Molecule, View, Viewport
+from ..components import Bounds, Camera, Clip, Coordinates, Molecule, Spotlight, View, Viewport
 from ..engine.arrays import Doubles
 from ..engine.core import App, Phase, World
 from ..engine.molecule import select
@@ -17,6 +17,7 @@ _SLACK = 15.0  # Å for what is drawn beside the atoms, such as a base whose bac
 def setup(app: App) -> None:
     watch, followed = app.world.watch(), app.world.watch()
     centre: Doubles | None = None
+    app.world.insert(View(np.eye(4), np.eye(4), (1, 1, 0, 0), (0, 1), (0, 1), False, 1))
 
     def view(app: App) -> None:
         nonlocal centre
@@ -31,7 +32,9 @@ def setup(app: App) -> None:
 
 
 def _centre(world: World, text: str | None) -> Doubles | None:
-    """Of the selected atoms, or of the largest thing shown."""
+    """Of the selected atoms, or of the focus, or of the largest thing shown."""
+    for _, spotlight in () if text else world.query(Spotlight):
+        return spotlight.centre
     clouds = [
         coordinates.positions[select(molecule.topology, text, coordinates.positions)]
         for _, molecule, coordinates in (world.query(Molecule, Coordinates) if text else ())
@@ -72,4 +75,4 @@ def _view(
     drawn = [max(round(side * viewport.scale), 1) for side in (width, height)]
     plane = (right - left) / drawn[0], (top - bottom) / drawn[1], left, bottom
     clipped = clip.front is not None or clip.back is not None
-    return View(matrix, np.array(projection), plane, (front, back), (first, last), clipped)
+    return View(matrix, np.array(projection), plane, (front, back), (first, last), clipped, pixel)

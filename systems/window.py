@@ -1,34 +1,75 @@
-"""Show the picture in the window, under a status line and the help."""
+"""Show the picture, its overlay and the panel, whenever one of them has changed."""
 
-from ..components import Cavity, Graphics, Playback, Status, Surface
-from ..engine.core import App, Expose, Phase, World
-from ..engine.gpu import Presenter
+import time
+
+import moderngl
+import pygame
+
+from ..components import Annotations, Background, Graphics, Screen, Status, Viewport
+from ..engine.core import App, Phase
+from ..engine.gpu import ScreenPass
+from ..engine.overlay import draw_overlay
 
 
 def setup(app: App) -> None:
     gpu = app.world.resource(Graphics).gpu
-    if not gpu.windowed:
-        return
-    presenter, watch = Presenter(gpu), app.world.watch()
+    copy, watch, started = ScreenPass(gpu, "screen/overlay"), app.world.watch(), 0.0
+    overlay: moderngl.Texture | None = None
+
+    def stopwatch(_: App) -> None:
+        nonlocal started
+        started = time.perf_counter()
 
     def window(app: App) -> None:
-        graphics, status = app.world.resource(Graphics), app.world.resource(Status)
-        line = _status_line(app.world)
-        reworded = watch.changed(0, line, status.message, status.help)
-        if reworded or graphics.redrawing or app.events(Expose):
-            title = " – ".join(filter(None, ["Cavitas", status.title, status.message]))
-            footer = [(text,) for text in (status.message, line) if text]
-            presenter.show(graphics.targets, title, status.help, footer)
+        nonlocal overlay
+        world, screen = app.world, app.world.resource(Screen)
+        graphics, notes, size = (
+            world.resource(Graphics),
+            world.resource(Annotations).overlay,
+            world.resource(Graphics).targets.shown_size,
+        )
+        if world.resource(Viewport).tile is not None:
+            return
+        if graphics.redrawing:
+            gpu.ctx.finish()
+            graphics.seconds = (time.perf_counter() - started) / world.resource(Viewport).scale ** 2
+        dark = sum(world.resource(Background).color) < 1.5
+        if watch.changed(0, id(notes.scales), notes.labels, notes.lines, size, dark):
+            overlay = None
+            if any(notes):
+                pixels = (
+                    draw_overlay(notes, size, dark).convert("RGBa").tobytes("raw", "RGBa", 0, -1)
+                )
+                overlay = gpu.ctx.texture(size, 4, pixels)
+            screen.stale = True
+        if not (screen.stale or graphics.refinished):
+            return
+        if not gpu.windowed and screen.buffer.size != size:
+            screen.buffer = gpu.ctx.simple_framebuffer(size)
+        screen.buffer.viewport = screen.buffer.scissor = (0, 0, *size)
+        screen.buffer.use()
+        gpu.ctx.enable_only(moderngl.NOTHING)
+        if world.resource(Background).transparent:
+            screen.buffer.clear(*world.resource(Background).color, 1.0)
+            gpu.ctx.enable_only(moderngl.BLEND)
+        copy.draw({"u_image": graphics.targets.shown})
+        if overlay is not None:
+            gpu.ctx.enable_only(moderngl.BLEND)
+            copy.draw({"u_image": overlay})
+        screen.drawn, screen.stale = True, False
 
+    def flip(app: App) -> None:
+        screen, status = app.world.resource(Screen), app.world.resource(Status)
+        if screen.drawn and gpu.windowed:
+            title = " - ".join(
+                filter(None, ["Cavitas", status.title, status.message.partition("\n")[0][:100]])
+            )
+            if title != pygame.display.get_caption()[0]:
+                pygame.display.set_caption(title)
+            pygame.display.flip()
+        screen.drawn = False
+
+    app.world.insert(Screen(gpu.ctx.screen))
+    app.add_system(stopwatch, Phase.RENDER, before=["drawings"])
     app.add_system(window, Phase.PRESENT)
-
-
-def _status_line(world: World) -> str:
-    playback, parts = world.resource(Playback), []
-    if playback.length > 1:
-        state = "playing" if playback.playing else "paused"
-        parts.append(f"frame {playback.frame} of 0–{playback.length - 1}, {state}")
-    if world.query(Surface):
-        count = len(world.query(Cavity))
-        parts.append(f"{count} {'cavity' if count == 1 else 'cavities'}")
-    return "    ".join([*parts, "h: help"])
+    app.add_system(flip, Phase.PRESENT, after=["window"])

@@ -13,6 +13,16 @@ from cavitas.engine.scene import (
 from cavitas.viewer import Viewer
 
 
+@pytest.fixture(autouse=True)
+def cache(tmp_path_factory, monkeypatch):
+    """No test reaches the real archives, or the user's cache of them."""
+    folder = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("CAVITAS_CACHE", str(folder))
+    for name in ("CAVITAS_PDB_URL", "CAVITAS_ALPHAFOLD_URL"):
+        monkeypatch.setenv(name, "offline")
+    return folder
+
+
 @pytest.fixture
 def view(tmp_path):
     """Draw a file, or [x, y, z, radius] atoms, without effects. Each style is a name or a dict."""
@@ -36,7 +46,7 @@ def view(tmp_path):
         ]
         molecule = MoleculeSpec(source, tuple(trajectory), assembly, representations=tuple(specs))
         settings = {"camera": CameraSpec(**camera), "effects": EffectsSpec(False, False, False)}
-        viewers.append(Viewer(SceneSpec((molecule,), **settings | (scene or {})), size))
+        viewers.append(Viewer(SceneSpec((molecule,), **settings | (scene or {})), size=size))
         viewers[-1].step()
         return viewers[-1]
 

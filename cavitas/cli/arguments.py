@@ -61,7 +61,9 @@ def _cavity(text: str) -> int:
 
 
 def _inputs(parser: ArgumentParser, optional: bool = False) -> None:
-    what = "a scene (.toml), structure or topology" + ("; without it, the demo" if optional else "")
+    what = "a scene (.toml), a structure or topology, or a PDB id" + (
+        "; without it, the demo" if optional else ""
+    )
     parser.add_argument(
         "input", metavar="INPUT", type=Path, nargs="?" if optional else None, help=what
     )
@@ -71,8 +73,15 @@ def _inputs(parser: ArgumentParser, optional: bool = False) -> None:
         type=Path,
         nargs="*",
         default=[],
-        help="played one after another",
+        help="played in turn; or imd://HOST:PORT",
     )
+    parser.add_argument("--as-is", action="store_true", help="leave what a periodic box has split")
+
+
+def _cluster(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--jobs", metavar="N", type=_whole(1), default=1, help="processes on this machine (1)")
+    add("--scheduler", metavar="ADDRESS", help="a Dask cluster to use instead")
 
 
 def _picture(parser: ArgumentParser) -> None:
@@ -90,11 +99,12 @@ def _picture(parser: ArgumentParser) -> None:
         default=[],
         help="a script to run",
     )
+    add("--box", action="store_true", help="draw the periodic box")
     add("--allow-plugins", action="store_true", help="run the plugins that the scene names")
 
 
 def _frame(parser: ArgumentParser) -> None:
-    parser.add_argument("--frame", metavar="N", type=int, default=0, help="counted from 0 (0)")
+    parser.add_argument("--frame", metavar="N", type=int, help="counted from 0 (0)")
 
 
 def _json(parser: ArgumentParser) -> None:
@@ -103,6 +113,7 @@ def _json(parser: ArgumentParser) -> None:
 
 def _window(parser: ArgumentParser) -> None:
     _picture(parser)
+    parser.add_argument("--follow", action="store_true", help="keep up with a growing trajectory")
     parser.add_argument("--version", action="version", version=f"cavitas {__version__}")
 
 
@@ -110,7 +121,12 @@ def _render(parser: ArgumentParser) -> None:
     _picture(parser)
     _frame(parser)
     add = parser.add_argument
-    add("-o", "--output", metavar="FILE.png", type=Path, help="the picture (INPUT's name, here)")
+    add("-o", "--output", metavar="FILE", type=Path, help=".png, .mp4 or .gif (a .png, here)")
+    add("--frames", metavar="A:B:S", type=_frames, help="of a film; B is left out (all)")
+    add("--length", metavar="N", type=_whole(1), help="a film's pictures (one to a frame)")
+    add("--fps", metavar="R", type=float, help="a film's pictures a second (30)")
+    add("--turntable", metavar="DEGREES", type=float, help="circle the molecule during a film")
+    _cluster(parser)
     add("--transparent", action="store_true", help="leave the background out")
     add("--legend", action="store_true", help="explain the colours")
     add("--depth", metavar="FILE.npy", type=Path, help="also save each pixel's depth in Å")
@@ -143,13 +159,12 @@ def _cavities(parser: ArgumentParser) -> None:
     add("--export", metavar="FILE", type=Path, help="a mesh: .py for PyMOL, .obj for ChimeraX")
     add("--cavity", metavar="ID", type=_cavity, help='what to export: an id, or "outer" (all ids)')
     add("--checkpoint", metavar="FILE", type=Path, help="finished frames (the output + .partial)")
-    add("--jobs", metavar="N", type=_whole(1), default=1, help="processes on this machine (1)")
-    add("--scheduler", metavar="ADDRESS", help="a Dask cluster to use instead")
+    _cluster(parser)
     add("--backend", choices=("auto", "cpu", "gpu"), default="auto", help="what builds the surface")
 
 
 COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
-    "render": ("Draw a picture, with no display needed.", _render),
+    "render": ("Draw a picture or a film, with no display needed.", _render),
     "cavities": ("Measure the cavities, and follow them through the frames.", _cavities),
     "info": ("Say what was read.", _info),
     "bench": ("Time whole frames.", _bench),

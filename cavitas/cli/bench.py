@@ -7,21 +7,21 @@ import statistics
 import sys
 import time
 from argparse import Namespace
+from collections.abc import Callable
 from typing import Any
 
 from pyglm import glm
 
 from ..components import Camera, Playback
-from ..engine.scene import SceneSpec
 from ..viewer import Viewer
-from .scenes import styled_scene
+from .scenes import open_viewer
 
 _WARM_UP = 2  # frames after the first
 _TURN = math.radians(3)
 
 
 def run(options: Namespace) -> None:
-    report = measure_frames(styled_scene(options), options.size, options.count)
+    report = measure_frames(lambda: open_viewer(options), options.count)
     if options.json:
         print(json.dumps(report))
         return
@@ -33,9 +33,9 @@ def run(options: Namespace) -> None:
         print(f"  {name:16}{milliseconds:8.2f} ms")
 
 
-def measure_frames(scene: SceneSpec, size: tuple[int, int], count: int) -> dict[str, Any]:
+def measure_frames(opener: Callable[[], Viewer], count: int) -> dict[str, Any]:
     start = time.perf_counter()
-    with Viewer(scene, size) as viewer:
+    with opener() as viewer:
         # Waiting for the driver after each system charges its drawing to it, not to a later one.
         viewer.app.after_system = viewer.gpu.ctx.finish
         viewer.step()
@@ -62,7 +62,7 @@ def measure_frames(scene: SceneSpec, size: tuple[int, int], count: int) -> dict[
 def _advance(viewer: Viewer) -> None:
     playback = viewer.world.resource(Playback)
     if playback.length > 1:
-        viewer.seek((playback.frame + 1) % playback.length)
+        viewer.seek((playback.time + 1) % playback.length)
         return
     for _, camera in viewer.world.query(Camera):
         offset = glm.rotate(camera.position - camera.target, _TURN, camera.up)

@@ -76,7 +76,7 @@ def _job(options: Namespace) -> Job:
     surface = next(surfaces, RepresentationSpec("surface"))
     probe = surface.probe if options.probe is None else options.probe
     select = surface.select if options.select is None else options.select
-    return Job((molecule.file, *molecule.trajectory), probe, select)
+    return Job((molecule.file, *molecule.trajectory), probe, select, whole=molecule.whole)
 
 
 def _measure(analyst: Analyst, frames: range, journal: Journal, options: Namespace) -> None:

@@ -34,9 +34,9 @@ def run(options: Namespace) -> None:
 
 
 def _describe(spec: MoleculeSpec, options: Namespace) -> dict[str, Any]:
-    molecule = load(spec.file, spec.trajectory)
+    molecule = load(spec.file, spec.trajectory, spec.whole)
     with closing(molecule.frames):
-        positions = molecule.frames.read(options.frame)
+        positions = molecule.frames.read(options.frame or 0)
     topology = molecule.topology
     codes = secondary_structure(topology, positions)
     lengths = np.linalg.norm(np.subtract(*positions[topology.bonds.T]), axis=1)

@@ -1,7 +1,8 @@
 """`cavitas render`"""
 
-import itertools
 from argparse import Namespace
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,30 +10,70 @@ from PIL import Image
 
 from ..components import Selection
 from ..engine.errors import InputError
-from ..engine.files import check_writable, replacing
+from ..engine.files import check_writable, replacing, unused_name
 from ..viewer import Viewer
-from .scenes import styled_scene
+from .scenes import open_viewer, styled_scene
 
 
 def run(options: Namespace) -> None:
-    output = options.output or _unused_name(options.input)
-    check_writable(output, ".png")
+    output = options.output or unused_name(
+        options.input.name.partition(".")[0] if options.input else "demo", ".png"
+    )
+    check_writable(output, ".png", ".mp4", ".gif")
     check_writable(options.depth, ".npy")
-    with Viewer(styled_scene(options), options.size) as viewer:
-        viewer.seek(options.frame)
-        depth = None if options.depth is None else np.empty(options.size[::-1], np.float32)
-        picture = viewer.still(depth)
-        if not any(selection.atoms.any() for _, selection in viewer.world.query(Selection)):
-            raise InputError("No atom is shown. Change the selections, or try --style sticks.")
-        with replacing(output) as scratch:
-            Image.fromarray(picture).save(scratch, "PNG")
-        if depth is not None:
-            with replacing(options.depth) as scratch, scratch.open("wb") as file:
-                np.save(file, depth)
+    film = output.suffix.lower() != ".png"
+    for name in ("frame", "depth") if film else ("frames", "fps", "length", "turntable"):
+        if getattr(options, name) is not None:
+            raise InputError(
+                f"--{name} is for {'.png' if film else '.mp4 and .gif'} files, not for {output}."
+            )
+    (_film if film else _still)(options, output)
     print(output)
 
 
-def _unused_name(source: Path | None) -> Path:
-    stem = source.name.partition(".")[0] if source else "demo"
-    names = (Path(f"{stem}-{n}.png" if n > 1 else f"{stem}.png") for n in itertools.count(1))
-    return next(name for name in names if not name.exists())
+def _check_shown(viewer: Viewer) -> None:
+    if not any(selection.atoms.any() for _, selection in viewer.world.query(Selection)):
+        raise InputError("No atom is shown. Change the selections, or try --style sticks.")
+
+
+def _still(options: Namespace, output: Path) -> None:
+    with open_viewer(options) as viewer:
+        if options.frame is not None:
+            viewer.seek(options.frame)
+        depth = None if options.depth is None else np.empty(options.size[::-1], np.float32)
+        picture = viewer.still(depth)
+        _check_shown(viewer)
+    with replacing(output) as scratch:
+        Image.fromarray(picture).save(scratch, "PNG", compress_level=3)
+    if depth is not None:
+        with replacing(options.depth) as scratch, scratch.open("wb") as file:
+            np.save(file, depth)
+
+
+def _film(options: Namespace, output: Path) -> None:
+    from tqdm import tqdm
+
+    from ..films import Film, Studio, encode, pictures
+
+    scene = styled_scene(options)
+    given = {
+        name: value
+        for name in ("fps", "length", "turntable")
+        if (value := getattr(options, name)) is not None
+    }
+    molecules = tuple(
+        replace(
+            spec,
+            file=spec.file.absolute(),
+            trajectory=tuple(path.absolute() for path in spec.trajectory),
+        )
+        for spec in scene.molecules
+    )
+    scene = replace(scene, molecules=molecules, film=replace(scene.film, **given))
+    plugins = tuple(path.absolute() for path in options.plugin)
+    film = Film(scene, options.size, options.frames or slice(None), plugins, options.allow_plugins)
+    studio = Studio(film)
+    with studio.viewer, closing(pictures(film, studio, options.jobs, options.scheduler)) as images:
+        _check_shown(studio.viewer)
+        with tqdm(images, total=studio.length, unit="picture", mininterval=1, delay=1) as bar:
+            encode(output, bar, options.size, scene.film.fps)

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ..engine.errors import InputError, suggestion
 from ..engine.scene import (
@@ -14,6 +15,9 @@ from ..engine.scene import (
 )
 from .arguments import COMMANDS
 
+if TYPE_CHECKING:
+    from ..viewer import Viewer
+
 
 def input_scene(options: Namespace) -> SceneSpec:
     """From INPUT and TRAJ. Trajectories that follow a scene take the place of its own."""
@@ -22,14 +26,15 @@ def input_scene(options: Namespace) -> SceneSpec:
         raise InputError(
             f"{path} is neither a file nor a command. {suggestion(str(path), COMMANDS)}"
         )
-    if path.suffix.lower() != ".toml":
-        return SceneSpec((MoleculeSpec(path, trajectories),))
-    scene = read_scene(path)
-    if not trajectories:
-        return scene
-    if len(scene.molecules) > 1:
+    scene = read_scene(path) if path.suffix.lower() == ".toml" else SceneSpec((MoleculeSpec(path),))
+    molecules = tuple(
+        replace(spec, whole=spec.whole and not options.as_is) for spec in scene.molecules
+    )
+    if trajectories and len(molecules) > 1:
         raise InputError(f"{path} has several molecules. Name each one's trajectory in the scene.")
-    return replace(scene, molecules=(replace(scene.molecules[0], trajectory=trajectories),))
+    if trajectories:
+        molecules = (replace(molecules[0], trajectory=trajectories),)
+    return replace(scene, molecules=molecules)
 
 
 def styled_scene(options: Namespace) -> SceneSpec:
@@ -49,4 +54,26 @@ def styled_scene(options: Namespace) -> SceneSpec:
     for switch in ("transparent", "legend"):
         if getattr(options, switch, False):
             scene = replace(scene, **{switch: getattr(options, switch)})
-    return replace(scene, molecules=molecules, plugins=(*scene.plugins, *options.plugin))
+    molecules = tuple(
+        replace(m, box=m.box or options.box, follow=m.follow or getattr(options, "follow", False))
+        for m in molecules
+    )
+    for path in options.plugin:
+        if not path.is_file():
+            raise InputError(f"{path}: the plugin does not exist. Check the path.")
+    return replace(scene, molecules=molecules)
+
+
+def open_viewer(options: Namespace, window: bool = False) -> "Viewer":
+    from ..components import Opening
+    from ..viewer import Viewer
+
+    path = options.input or DEMO_SCENE
+    opening = Opening(styled_scene(options), path if path.suffix.lower() == ".toml" else None)
+    return Viewer(
+        opening,
+        size=options.size,
+        window=window,
+        plugins=options.plugin,
+        allow_plugins=options.allow_plugins,
+    )

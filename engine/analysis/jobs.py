@@ -30,6 +30,7 @@ class Job:
     probe: float = 1.4
     select: str | None = None
     group: Any = None  # an MDAnalysis Universe or AtomGroup, in place of the files
+    whole: bool = True  # mend what a periodic box has split
 
 
 class Analyst:
@@ -40,7 +41,7 @@ class Analyst:
         self.job = job
         self._allowed: Bools | None = None
         if job.group is None:
-            self.molecule = load(job.files[0], job.files[1:])
+            self.molecule = load(job.files[0], job.files[1:], job.whole)
         else:
             self.molecule, kept = from_universe(job.group.universe)
             if job.group is not job.group.universe:

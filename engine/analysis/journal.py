@@ -20,8 +20,14 @@ class Journal:
         """Take up what the same run left at `path`, up to a line that was cut short."""
         self.path = path
         self.count = 0
-        files = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in job.files]
-        run = {"journal": _FORMAT, "files": files, "probe": job.probe, "select": job.select}
+        files = [(file.name, _age(file)) for file in job.files]
+        run = {
+            "journal": _FORMAT,
+            "files": files,
+            "probe": job.probe,
+            "select": job.select,
+            "whole": job.whole,
+        }
         header = (
             json.dumps(run | {"frames": (frames.start, frames.stop, frames.step)}) + "\n"
         ).encode()
@@ -62,6 +68,11 @@ class Journal:
 
     def _unwritable(self, error: OSError) -> InputError:
         return InputError(f"{self.path}: cannot be written: {error.strerror or error}.")
+
+
+def _age(file: Path) -> tuple[int, int] | None:
+    """None for an entry's id."""
+    return (file.stat().st_size, file.stat().st_mtime_ns) if file.exists() else None
 
 
 def _parse(line: bytes) -> FrameRecord | None:

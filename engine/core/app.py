@@ -1,13 +1,43 @@
-"""The frame loop."""
+"""The frame loop, and the one door by which built-in features and plugins come in."""
 
+import logging
 import time
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 
 from .schedule import Phase, Schedule, System
 from .world import World
 
 E = TypeVar("E")
+Run = Callable[["App"], None]
+
+
+class Binding(NamedTuple):
+    keys: Mapping[str, Callable[["App"], str | None]]
+    help: str
+    owner: Path | None
+
+
+class Section(NamedTuple):
+    title: str
+    draw: Callable[["App", Any], None]
+    opened: bool
+    owner: Path | None
+
+
+class _Override(NamedTuple):
+    run: Run | None
+    owner: Path | None
+
+
+@dataclass
+class _Belongings:
+    systems: list[str] = field(default_factory=list)
+    entities: list[int] = field(default_factory=list)
 
 
 class App:
@@ -17,40 +47,124 @@ class App:
         self.world = World()
         self.dt = 0.0  # seconds since the step before
         self.timings: dict[str, float] = {}  # each system's seconds in the last step
+        self.bindings: list[Binding] = []
+        self.sections: list[Section] = []
         self.after_system: Callable[[], None] | None = None  # runs inside each system's timing
         self._schedule: Schedule[App] = Schedule()
         self._events: list[object] = []
+        self._overrides: dict[str, list[_Override]] = {}
+        self._plugins: dict[Path, _Belongings] = {}
+        self._owner: Path | None = None
 
     def add_system(
         self,
-        run: Callable[["App"], None],
+        run: Run,
         phase: Phase = Phase.UPDATE,
         name: str | None = None,
         before: Sequence[str] = (),
         after: Sequence[str] = (),
     ) -> None:
         """Call `run(app)` in every step. `before` and `after` name other systems."""
+        name = name or getattr(run, "__name__", "system")
         earlier, later = ((n,) if isinstance(n, str) else tuple(n) for n in (before, after))
-        self._schedule.add(System(name or run.__name__, run, phase, earlier, later))
+        self._schedule.add(System(str(name), run, phase, earlier, later))
+        self._overrides[str(name)] = [_Override(run, self._owner)]
+        if self._owner is not None:
+            self._plugins[self._owner].systems.append(str(name))
+
+    def replace_system(self, name: str, run: Run | None) -> None:
+        """Run another function in a system's place, or with None switch it off."""
+        self._overrides[self._schedule.get(name).name].append(_Override(run, self._owner))
+
+    def bind_keys(self, keys: Mapping[str, Callable[["App"], str | None]], help: str) -> None:
+        """Give keys actions, whose text goes to the status line. The latest for a key wins."""
+        self.bindings.append(Binding(dict(keys), help, self._owner))
+
+    def add_section(
+        self, title: str, draw: Callable[["App", Any], None], opened: bool = True
+    ) -> None:
+        """Add a part to the panel. `draw(app, imgui)` gets slimgui's `imgui` module."""
+        self.sections.append(Section(title, draw, opened, self._owner))
 
     def send(self, event: object) -> None:
         """Show an event to the systems that are still to run in this step, or in the next."""
         self._events.append(event)
 
-    def events(self, kind: type[E]) -> list[E]:
-        """This step's events of one type, in the order in which they were sent."""
+    def events(self, kind: type[E] | tuple[type[E], ...]) -> list[E]:
+        """This step's events of some types, in the order in which they were sent."""
         return [event for event in self._events if isinstance(event, kind)]
 
-    def step(self, dt: float = 0.0, inputs: Iterable[object] = ()) -> None:
-        """Run every system once, `dt` seconds after the last step."""
+    def consume(self, event: object) -> None:
+        """Keep an event from the systems that are still to run."""
+        self._events = [other for other in self._events if other is not event]
+
+    def step(
+        self, dt: float = 0.0, inputs: Iterable[object] = (), last: Phase = Phase.PRESENT
+    ) -> None:
+        """Run every system once, `dt` seconds after the last step, up to the phase `last`."""
         self.dt = dt
         self._events.extend(inputs)
         try:
             for system in self._schedule.ordered():
+                if system.phase.value > last.value:
+                    break
+                run, owner = self._overrides.get(system.name, [(None, None)])[-1]
                 start = time.perf_counter()
-                system.run(self)
+                if run is not None and owner is None:
+                    run(self)
+                elif run is not None:
+                    with self.on_behalf_of(owner):
+                        run(self)
                 if self.after_system is not None:
                     self.after_system()
                 self.timings[system.name] = time.perf_counter() - start
         finally:
             self._events.clear()
+
+    def close(self) -> None:
+        """Drop the systems, and with them whatever they hold."""
+        self._schedule, self._overrides, self.bindings, self.sections = Schedule(), {}, [], []
+
+    @contextmanager
+    def on_behalf_of(self, plugin: Path | None) -> Iterator[None]:
+        """What is added within belongs to the plugin. If it raises, the plugin is switched off."""
+        if plugin is None:
+            yield
+            return
+        before = self._owner, self.world.spawned
+        self._owner, self.world.spawned = (
+            plugin,
+            self._plugins.setdefault(plugin, _Belongings()).entities,
+        )
+        try:
+            yield
+            self._schedule.ordered()
+        except (Exception, SystemExit) as error:
+            logging.getLogger("cavitas").warning(
+                "%s failed, and is switched off.\n%s", plugin, _own_traceback(error, plugin)
+            )
+            self.unload(plugin)
+        finally:
+            self._owner, self.world.spawned = before
+
+    def unload(self, plugin: Path) -> None:
+        """Take back all that a plugin has added, replaced or spawned."""
+        belongings = self._plugins.pop(plugin, _Belongings())
+        for name in belongings.systems:
+            self._schedule.remove(name)
+            del self._overrides[name]
+            self.timings.pop(name, None)
+        for stack in self._overrides.values():
+            stack[:] = [override for override in stack if override.owner != plugin]
+        for entity in belongings.entities:
+            self.world.despawn(entity)
+        self.bindings = [binding for binding in self.bindings if binding.owner != plugin]
+        self.sections = [section for section in self.sections if section.owner != plugin]
+
+
+def _own_traceback(error: BaseException, plugin: Path) -> str:
+    """From the plugin's first line on."""
+    start = error.__traceback__
+    while start is not None and start.tb_frame.f_code.co_filename != str(plugin):
+        start = start.tb_next
+    return "".join(traceback.format_exception(type(error), error, start)).rstrip()

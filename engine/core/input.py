@@ -4,6 +4,7 @@ Positions are in pixels, from the top left corner.
 """
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 Button: TypeAlias = Literal["left", "middle", "right"]
@@ -12,6 +13,33 @@ Button: TypeAlias = Literal["left", "middle", "right"]
 @dataclass(frozen=True)
 class KeyPress:
     key: str  # a character as typed, or a name such as "space", "left" or "escape"
+    ctrl: bool = False
+
+
+@dataclass(frozen=True)
+class TextInput:
+    text: str
+
+
+@dataclass(frozen=True)
+class PointerMove:
+    x: int
+    y: int
+
+
+@dataclass(frozen=True)
+class PointerButton:
+    button: Button
+    down: bool
+    shift: bool = False
+
+
+@dataclass(frozen=True)
+class Hover:
+    """The pointer rests here with no button down; outside the picture it hovers over nothing."""
+
+    x: int
+    y: int
 
 
 @dataclass(frozen=True)
@@ -21,6 +49,7 @@ class Click:
     x: int
     y: int
     button: Button = "left"
+    shift: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,6 +69,11 @@ class Scroll:
 class Resize:
     width: int
     height: int
+
+
+@dataclass(frozen=True)
+class Drop:
+    path: Path
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """The order of systems: by phase, then by `before` and `after`, then as they were added."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Generic, TypeVar
+
+from ..errors import suggestion
 
 T = TypeVar("T")
 
@@ -37,6 +39,21 @@ class Schedule(Generic[T]):
             raise ValueError(f'There is already a system named "{system.name}".')
         self._systems[system.name] = system
         self._order = None
+
+    def remove(self, name: str) -> None:
+        """Other systems are then no longer ordered by it."""
+        del self._systems[name]
+        for key, system in self._systems.items():
+            before, after = (
+                tuple(n for n in names if n != name) for names in (system.before, system.after)
+            )
+            self._systems[key] = replace(system, before=before, after=after)
+        self._order = None
+
+    def get(self, name: str) -> System[T]:
+        if name not in self._systems:
+            raise ValueError(f'There is no system "{name}". {suggestion(name, self._systems)}')
+        return self._systems[name]
 
     def ordered(self) -> list[System[T]]:
         if self._order is None:

@@ -1,6 +1,7 @@
 """Entities, their components, and the resources of which there is one each."""
 
 from typing import Any, TypeVar, overload
+from weakref import WeakSet
 
 import esper
 
@@ -23,13 +24,17 @@ class World:
         self._name = f"cavitas-{next_revision()}"
         self._revisions: dict[type, int] = {}
         self._resources: dict[type, Any] = {}
-        self._watches: list[Watch] = []
+        self._watches: WeakSet[Watch] = WeakSet()
+        self.spawned: list[int] | None = None  # while it is a list, new entities are noted in it
 
     def spawn(self, *components: object) -> int:
         self._enter()
         for component in components:
             self._adopt(component)
-        return esper.create_entity(*components)
+        entity: int = esper.create_entity(*components)
+        if self.spawned is not None:
+            self.spawned.append(entity)
+        return entity
 
     def despawn(self, entity: int) -> None:
         """Remove an entity at once. One that is already gone is left alone."""
@@ -101,8 +106,8 @@ class World:
 
     def watch(self) -> Watch:
         """A new memory of inputs, which forgets the entities that are despawned."""
-        self._watches.append(Watch())
-        return self._watches[-1]
+        self._watches.add(watch := Watch())
+        return watch
 
     def close(self) -> None:
         self._enter()

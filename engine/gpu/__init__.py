@@ -5,12 +5,11 @@ from .context import STORAGE_BUFFERS, Gpu, close_display, has_display, headless,
 from .fragments import FragmentLists
 from .occlusion import OcclusionVolume
 from .peeling import DepthPeeling
-from .presenter import Presenter
 from .tables import upload_table
 from .targets import Targets
 
 __all__ = [
     "STORAGE_BUFFERS", "Batch", "DepthPeeling", "FragmentLists", "Gpu", "Inputs", "OcclusionVolume",
-    "Presenter", "ScreenPass", "Targets", "close_display", "has_display", "headless", "open_window",
+    "ScreenPass", "Targets", "close_display", "has_display", "headless", "open_window",
     "upload_table",
 ]  # fmt: skip

@@ -9,6 +9,7 @@ import moderngl
 import numpy as np
 
 from ..errors import GraphicsError
+from ..files import stamp_of
 
 SHADER_FOLDER = Path(__file__).resolve().parents[2] / "shaders"
 STAGES = {
@@ -18,6 +19,7 @@ STAGES = {
     ".frag": "fragment_shader",
 }
 
+_Key = tuple[str, int, tuple[str, ...]]
 _INCLUDE = re.compile(r'\s*#include\s+"([^"]+)"')
 # Mesa writes 0:12(3), NVIDIA 0(12), and AMD and Apple 0:12.
 _PLACE = re.compile(r"\b0(?::(\d+)(?:\(\d+\))?|\((\d+)\))")
@@ -26,17 +28,20 @@ _PLACE = re.compile(r"\b0(?::(\d+)(?:\(\d+\))?|\((\d+)\))")
 class Source(NamedTuple):
     text: str
     places: list[str]  # "file:line" for each line of the text
+    files: set[Path]
 
 
 def preprocess(path: Path, version: int = 410, defines: tuple[str, ...] = ()) -> Source:
     """Expand includes, each at most once. They are sought beside the file, then in shaders/."""
     lines = [f"#version {version} core", *(f"#define {name}" for name in defines)]
     places = [f"{path}:1"] * len(lines)
-    seen = set()
+    seen: set[Path] = set()
 
     def expand(file: Path) -> None:
         seen.add(file.resolve())
-        for number, line in enumerate(file.read_text(encoding="utf-8").splitlines(), start=1):
+        for number, line in enumerate(
+            file.read_text(encoding="utf-8-sig", errors="replace").splitlines(), start=1
+        ):
             if not (found := _INCLUDE.match(line)):
                 lines.append(line.partition("//")[0])  # some drivers refuse non-ASCII comments
                 places.append(f"{file}:{number}")
@@ -49,7 +54,7 @@ def preprocess(path: Path, version: int = 410, defines: tuple[str, ...] = ()) ->
                 expand(included)
 
     expand(path)
-    return Source("\n".join(lines) + "\n", places)
+    return Source("\n".join(lines) + "\n", places, seen)
 
 
 class ShaderLibrary:
@@ -57,35 +62,61 @@ class ShaderLibrary:
 
     def __init__(self, ctx: moderngl.Context) -> None:
         self._ctx = ctx
-        self._compiled: dict[tuple[object, ...], Any] = {}
+        self._compiled: dict[_Key, Any] = {}
+        self._stamps: dict[_Key, dict[Path, int]] = {}
 
     def program(self, name: str, version: int = 410, *defines: str) -> moderngl.Program:
         """The files `name`.vert, .tesc, .tese and .frag. With no .vert it covers the screen."""
         key = (name, version, defines)
-        if key not in self._compiled:
-            files = {stage: SHADER_FOLDER / (name + suffix) for suffix, stage in STAGES.items()}
-            files = {stage: file for stage, file in files.items() if file.is_file()}
-            if "fragment_shader" not in files:
-                raise GraphicsError(f"{SHADER_FOLDER / name}.frag: the shader does not exist.")
-            files.setdefault("vertex_shader", SHADER_FOLDER / "lib" / "screen.vert")
-            sources = {stage: preprocess(file, version, defines) for stage, file in files.items()}
-            try:
-                texts: dict[str, Any] = {stage: source.text for stage, source in sources.items()}
-                self._compiled[key] = self._ctx.program(**texts)
-            except moderngl.Error as error:
-                raise _located(name, str(error), sources) from error
-        program: moderngl.Program = self._compiled[key]
+        program: moderngl.Program = self._compiled.get(key) or self._compile(key)
         return program
 
-    def compute(self, name: str) -> moderngl.ComputeShader:
-        if (name,) not in self._compiled:
-            source = preprocess(SHADER_FOLDER / f"{name}.comp", 430)
-            try:
-                self._compiled[name,] = self._ctx.compute_shader(source.text)
-            except moderngl.Error as error:
-                raise _located(name, str(error), {"": source}) from error
-        shader: moderngl.ComputeShader = self._compiled[name,]
+    def compute(self, name: str, *defines: str) -> moderngl.ComputeShader:
+        key = (f"{name}.comp", 430, defines)
+        shader: moderngl.ComputeShader = self._compiled.get(key) or self._compile(key)
         return shader
+
+    def reload(self) -> tuple[bool, list[str]]:
+        """Compile again what was edited. What fails stays as it was, and its error is returned."""
+        now = {file: stamp_of(file) for file in set().union(*self._stamps.values())}
+        stale = [
+            key
+            for key, stamps in self._stamps.items()
+            if any(now[f] != s for f, s in stamps.items())
+        ]
+        errors = []
+        for key in stale:
+            self._stamps[key] = {file: now[file] for file in self._stamps[key]}
+            try:
+                self._compile(key)
+            except GraphicsError as error:
+                errors.append(str(error))
+        return bool(stale), list(dict.fromkeys(errors))
+
+    def _compile(self, key: _Key) -> Any:
+        name, version, defines = key
+        files = {"": SHADER_FOLDER / name} if name.endswith(".comp") else _stage_files(name)
+        self._stamps.setdefault(key, {file: stamp_of(file) for file in files.values()})
+        sources = {stage: preprocess(file, version, defines) for stage, file in files.items()}
+        self._stamps[key] = {
+            file: stamp_of(file) for source in sources.values() for file in source.files
+        }
+        texts: dict[str, Any] = {stage: source.text for stage, source in sources.items()}
+        try:
+            self._compiled[key] = (
+                self._ctx.compute_shader(texts[""]) if "" in texts else self._ctx.program(**texts)
+            )
+        except moderngl.Error as error:
+            raise _located(name, str(error), sources) from error
+        return self._compiled[key]
+
+
+def _stage_files(name: str) -> dict[str, Path]:
+    files = {stage: SHADER_FOLDER / (name + suffix) for suffix, stage in STAGES.items()}
+    files = {stage: file for stage, file in files.items() if file.is_file()}
+    if "fragment_shader" not in files:
+        raise GraphicsError(f"{SHADER_FOLDER / name}.frag: the shader does not exist.")
+    return {"vertex_shader": SHADER_FOLDER / "lib" / "screen.vert"} | files
 
 
 def set_inputs(program: Any, inputs: Mapping[str, Any]) -> None:

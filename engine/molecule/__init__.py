@@ -1,11 +1,11 @@
 """Molecules: reading them, their topology, selections and secondary structure."""
 
-from .alignment import superpose
 from .assemblies import Part, choose_assembly
 from .coloring import atom_colors, color_scale
 from .elements import VIRTUAL
-from .frames import Frames
+from .frames import Frame, Frames
 from .loading import MoleculeData, from_universe, load
+from .motion import Motion, superpose
 from .secondary import (
     COIL,
     HELIX,
@@ -20,7 +20,8 @@ from .spline import SplineLayout, control_points, curve_at, spline_layout
 from .topology import Kind, Topology, Trace
 
 __all__ = [
-    "COIL", "HELIX", "STRAND", "VIRTUAL", "Frames", "Kind", "MoleculeData", "Part", "Peptides",
+    "COIL", "HELIX", "STRAND", "VIRTUAL", "Frame", "Frames", "Kind", "MoleculeData", "Motion",
+    "Part", "Peptides",
     "SplineLayout", "Topology", "Trace", "atom_colors", "choose_assembly", "color_scale",
     "control_points", "curve_at", "find_peptides", "from_universe", "is_dynamic", "load", "of_kind",
     "secondary_letters", "secondary_structure", "select", "spline_layout", "superpose",

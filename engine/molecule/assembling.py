@@ -7,7 +7,7 @@ import gemmi
 import numpy as np
 
 from ..arrays import Bools, Bytes, Floats, Ints, Strings
-from . import elements as periodic
+from . import elements as chemistry
 from .atoms import AtomTable
 from .backbone import Residues, find_traces, protein_atoms
 from .bonds import find_bonds
@@ -18,6 +18,8 @@ _WATERS = (
     "T5P", "SPC", "SPCE", "OPC", "HO4", "HO5", "OH2", "OHH", "W", "PW",
 )  # fmt: skip
 _CAPS = ("ACE", "NME", "NMA", "NH2", "NHE", "FOR", "ETA")
+_ION_BEADS = ("ION", "NA", "CL", "NA+", "CL-", "CA")
+_BEAD_RADIUS = 2.35  # Å, half of Martini's σ
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
 
 
@@ -34,6 +36,10 @@ def assemble(table: AtomTable, positions: Floats) -> Topology:
     elements = _elements(table, np.bincount(atom_residue)[atom_residue] == 1)
     group = np.where(water[atom_residue], atom_residue, -1).astype(np.int32)
     bonds = find_bonds(table, elements, positions, group)
+    radii = chemistry.van_der_waals_radii(elements) if table.radii is None else table.radii
+    if table.radii is None and _is_coarse_grained(atom_residue, positions):
+        elements, radii = np.full(len(table), chemistry.UNKNOWN), np.full(len(table), _BEAD_RADIUS)
+        bonds = bonds if table.all_bonds else bonds[:0]
     new_chain, chain_names = _chains(table, labels[firsts], firsts, water)
     chain = (np.cumsum(new_chain) - 1).astype(np.int32)
     residues = Residues(table.names, elements, atom_residue, names, chain, bonds, positions)
@@ -42,7 +48,7 @@ def assemble(table: AtomTable, positions: Floats) -> Topology:
     return Topology(
         atom_names=table.names,
         elements=elements,
-        radii=periodic.van_der_waals_radii(elements) if table.radii is None else table.radii,
+        radii=radii,
         bfactors=table.bfactors,
         atom_residue=atom_residue,
         residue_offsets=np.append(firsts, len(table)).astype(np.int32),
@@ -60,6 +66,12 @@ def assemble(table: AtomTable, positions: Floats) -> Topology:
     )
 
 
+def _is_coarse_grained(atom_residue: Ints, positions: Floats) -> bool:
+    """Beads of one residue lie farther apart than any bonded atoms do."""
+    steps = np.linalg.norm(np.diff(positions, axis=0), axis=1)[np.diff(atom_residue) == 0]
+    return len(steps) > 20 and bool(np.mean(steps < 2.0) < 0.05)
+
+
 def _changes(*columns: Any) -> Bools:
     """True in the first row, and where any column differs from the row before."""
     changed = np.ones(len(columns[0]), np.bool_)
@@ -69,10 +81,10 @@ def _changes(*columns: Any) -> Bools:
 
 def _elements(table: AtomTable, alone: Bools) -> Strings:
     def element(given: str, name: str, residue: str, single: bool) -> str:
-        if given == periodic.VIRTUAL or residue == "DUM":
-            return periodic.VIRTUAL
-        known = periodic.symbol(given)
-        return periodic.guess(name, residue, single) if known == periodic.UNKNOWN else known
+        if given == chemistry.VIRTUAL or residue == "DUM":
+            return chemistry.VIRTUAL
+        known = chemistry.symbol(given)
+        return chemistry.guess(name, residue, single) if known == chemistry.UNKNOWN else known
 
     columns = table.elements, table.names, table.residue_names, alone
     return np.array(list(map(element, *(column.tolist() for column in columns))))
@@ -94,11 +106,11 @@ def _chains(table: AtomTable, labels: Strings, firsts: Any, water: Bools) -> tup
 
 
 def _kinds(residues: Residues, traces: tuple[Trace, ...], water: Bools) -> Bytes:
-    real = residues.elements != periodic.VIRTUAL
+    real = residues.elements != chemistry.VIRTUAL
     sizes = np.bincount(residues.atom_residue, real, len(water))
-    known = np.bincount(residues.atom_residue, residues.elements != periodic.UNKNOWN, len(water))
+    known = np.bincount(residues.atom_residue, residues.elements != chemistry.UNKNOWN, len(water))
     kinds = np.full(len(water), Kind.LIGAND, np.uint8)
-    kinds[(sizes == 1) & (known > 0)] = Kind.ION
+    kinds[(sizes == 1) & ((known > 0) | np.isin(residues.names, _ION_BEADS))] = Kind.ION
     kinds[sizes == 0] = Kind.VIRTUAL
     kinds[water] = Kind.WATER
     for trace in traces:

@@ -1,12 +1,16 @@
 """What every reader returns: a file's atoms as plain columns."""
 
 from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools, Doubles, Floats, Ints, Strings
+from ..errors import InputError
 from .assemblies import Assemblies
+
+MOST_ATOMS = 8_000_000  # with their residues, rows must be exact in float32
 
 
 @dataclass(frozen=True)
@@ -60,3 +64,11 @@ class AtomTable:
             place = self.chains[row], self.residue_numbers[row], self.insertion_codes[row]
             keep[row] = chosen.setdefault(place, self.altlocs[row]) == self.altlocs[row]
         return keep
+
+
+def check_atom_count(path: Path, count: int) -> None:
+    if count > MOST_ATOMS:
+        raise InputError(
+            f"{path}: it has {count:,} atoms, beyond the limit of {MOST_ATOMS:,}. "
+            "Leave out the solvent."
+        )

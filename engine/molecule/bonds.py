@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Bools, Doubles, Floats, Ints, Strings
+from ..errors import InputError
 from ..grid import Grid, make_grid, near, room
 from ..kernels import kernel
 from ..vectors import length, load, sub
@@ -11,6 +12,7 @@ from .elements import VIRTUAL, covalent_radii
 
 _SLACK = 0.4  # Å beyond the sum of the covalent radii
 _SHORTEST = 0.4  # Å; nearer atoms are two copies of one
+_MOST_CROWDED = 500  # atoms in a cell of the grid
 _MOST_BONDS = 8  # an atom with more lies in a heap of overlaid models
 
 
@@ -22,6 +24,11 @@ def find_bonds(table: AtomTable, elements: Strings, positions: Floats, group: In
         radii = covalent_radii(elements)
         points = positions.astype(np.float64)
         grid = make_grid(points, 2 * radii.max() + _SLACK)
+        if grid.fullest > _MOST_CROWDED:
+            raise InputError(
+                f"{grid.fullest} atoms lie within {grid.reach:.1f} Å of each other. "
+                "The coordinates are placeholders, or not in Å."
+            )
         bonds = np.concatenate([bonds, _by_distance(grid, points, radii, hydrogen, group)])
     # Rigid water models list a constraint between their hydrogens as a bond.
     real = ~hydrogen[bonds].all(axis=1) & (elements != VIRTUAL)[bonds].all(axis=1)

@@ -3,43 +3,65 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Doubles, Floats
 from ..errors import InputError
 
 _FARTHEST = 1e6  # Å; only a simulation that has blown up goes beyond
 
 
+class Frame(NamedTuple):
+    positions: Floats  # [atoms, 3] in Å
+    box: Doubles | None = None  # a periodic box's three edges, as rows
+
+
 class FrameSource(NamedTuple):
-    """The frames of one file."""
+    """The frames of one file or stream."""
 
     path: Path
     frames: int
     atoms: int
-    read: Callable[[int], Floats]
+    read: Callable[[int], Frame]
     close: Callable[[], None] = lambda: None
+    poll: Callable[[], int | None] | None = None  # the number of frames, if there is a new one
 
 
 class Frames:
     """The frames of several files, one after another. At most two are held in memory."""
 
-    def __init__(self, sources: Sequence[FrameSource], keep: Bools) -> None:
+    def __init__(
+        self,
+        sources: Sequence[FrameSource],
+        keep: Bools,
+        repair: Callable[[Frame], Frame] | None = None,
+    ) -> None:
         """`keep` picks the shown atoms from a file that also holds alternate locations."""
         self._sources = list(sources)
         self._starts = [0, *accumulate(source.frames for source in sources)]
-        self._keep = keep
+        self._keep, self._repair = keep, repair
         # All reading is done on this one thread, so readers need no lock.
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="frames")
-        self._held: dict[int, Future[Floats]] = {}
+        self._held: dict[int, Future[Frame]] = {}
+        self._polled: Future[int | None] | None = None
         self._last = -1
 
     def __len__(self) -> int:
         return self._starts[-1]
+
+    @property
+    def live(self) -> bool:
+        return self._sources[-1].poll is not None
+
+    @cached_property
+    def first(self) -> Floats:
+        """The first frame's positions, kept, so that any thread may have them."""
+        return self.read(0)
 
     def check(self, frame: int) -> None:
         if not 0 <= frame < len(self):
@@ -49,7 +71,10 @@ class Frames:
             )
 
     def read(self, frame: int) -> Floats:
-        """Read-only [atoms, 3] in Å. The frame one more such step away is fetched meanwhile."""
+        return self.frame(frame).positions
+
+    def frame(self, frame: int) -> Frame:
+        """Its positions are read-only. The frame one more such step away is fetched meanwhile."""
         self.check(frame)
         ahead = (frame + (frame - self._last if self._last >= 0 else 1)) % len(self)
         self._last = frame
@@ -59,24 +84,45 @@ class Frames:
         }
         return self._held[frame].result()
 
+    def poll(self) -> bool:
+        """Whether a live source's last frame is a new one. It never waits."""
+        if (poll := self._sources[-1].poll) is None or (self._polled and not self._polled.done()):
+            return False
+        answer, self._polled = self._polled, self._thread.submit(poll)
+        if answer is None or (count := answer.result()) is None:
+            return False
+        self._starts[-1] = self._starts[-2] + count
+        self._held.pop(len(self) - 1, None)
+        return True
+
     def close(self) -> None:
         self._thread.shutdown(cancel_futures=True)
-        for source in self._sources:
-            source.close()
+        while self._sources[1:]:
+            self._sources.pop(0).close()
+        self._sources[0].close()
+        self._sources[0] = self._sources[0]._replace(close=lambda: None, poll=None)
 
-    def _load(self, frame: int) -> Floats:
+    def _load(self, frame: int) -> Frame:
         number = bisect_right(self._starts, frame) - 1
         source, index = self._sources[number], frame - self._starts[number]
-        positions = np.array(source.read(index), dtype=np.float32, order="C")
+        found, box = source.read(index)
+        positions = np.array(found, dtype=np.float32, order="C")
         if len(positions) == len(self._keep) and not self._keep.all():
             positions = positions[self._keep]
-        sound = np.abs(positions) < _FARTHEST
-        if not sound.all():
-            atom = int(np.argmin(sound.all(axis=1)))
-            raise InputError(
-                f"{source.path}: frame {index}: atom {atom + 1} lies at "
-                f"{positions[atom].tolist()}, which is not a finite position. "
-                "The simulation blew up, or the file is damaged."
-            )
+        try:
+            check_finite(positions)
+            if self._repair is not None:
+                positions, box = self._repair(Frame(positions, box))
+        except InputError as error:
+            raise InputError(f"{source.path}: frame {index}: {error}") from error
         positions.setflags(write=False)
-        return positions
+        return Frame(positions, box)
+
+
+def check_finite(positions: Floats) -> None:
+    if not (sound := np.abs(positions) < _FARTHEST).all():
+        atom = int(np.argmin(sound.all(axis=1)))
+        raise InputError(
+            f"atom {atom + 1} lies at {positions[atom].tolist()}, which is not a finite position. "
+            "The simulation blew up, or the file is damaged."
+        )

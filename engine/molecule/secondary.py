@@ -11,6 +11,7 @@ from ..arrays import Bools, Bytes, Doubles, Floats, Ints
 from ..grid import Grid, make_grid, near, room
 from ..kernels import helper, kernel
 from ..vectors import add, length, load, sub, unit
+from .alpha_carbons import helices_and_strands
 from .topology import Topology
 
 COIL, HELIX, STRAND = 0, 1, 2
@@ -29,10 +30,18 @@ class Peptides(NamedTuple):
     atoms: Ints  # [residues, 4] N, Cα, C, O
     run: Ints  # equal along an unbroken stretch
     donates: Bools  # has an amide hydrogen
+    coarse: Ints  # [residues, 3] residue, anchor and trace, in the traces that are mostly Cα alone
 
 
 def find_peptides(topology: Topology) -> Peptides:
-    traces = [trace.residues for trace in topology.traces if trace.kind == "protein"]
+    traces, coarse = [], [np.empty((0, 3), np.int32)]
+    for number, trace in enumerate(topology.traces):
+        if trace.kind == "protein" and (topology.backbone[trace.residues] >= 0).mean() > 0.8:
+            traces.append(trace.residues)
+        elif trace.kind == "protein":
+            coarse.append(
+                np.column_stack([trace.residues, trace.anchors, 0 * trace.anchors + number])
+            )
     residues = np.concatenate([np.empty(0, np.int32), *traces])
     starts = np.isin(residues, [trace[0] for trace in traces])
     whole = (topology.backbone[residues] >= 0).all(axis=1)
@@ -40,7 +49,11 @@ def find_peptides(topology: Topology) -> Peptides:
     residues = residues[whole]
     donates = ~starts & ~np.isin(topology.residue_names[residues], ("PRO", "DPR", "HYP"))
     return Peptides(
-        residues, topology.backbone[residues], np.cumsum(starts, dtype=np.int32), donates
+        residues,
+        topology.backbone[residues],
+        np.cumsum(starts, dtype=np.int32),
+        donates,
+        np.concatenate(coarse),
     )
 
 
@@ -54,6 +67,10 @@ def secondary_structure(
         atoms = positions[peptides.atoms].reshape(-1, 12).astype(np.float64)
         acceptors = _hydrogen_bonds(make_grid(atoms[:, 3:6], _REACH), atoms, peptides.donates)
         codes[peptides.residues] = _assign(acceptors, peptides.run)
+    if len(peptides.coarse):
+        residues, anchors, run = peptides.coarse.T
+        helix, strand = helices_and_strands(positions[anchors], run)
+        codes[residues[helix]], codes[residues[strand]] = HELIX, STRAND
     return codes
 
 

@@ -63,7 +63,7 @@ def spline_layout(topology: Topology) -> SplineLayout:
 def control_points(
     layout: SplineLayout, positions: Floats, secondary: Bytes, banded: Bools | None = None
 ) -> tuple[Floats, Floats]:
-    """[points, 8]: position, cross-section, wide direction and anchor. And the fitted helices.
+    """[points, 8] (position, cross-section, wide direction, anchor), and the helices.
 
     Helices are fitted to the `banded` steps (see `fit_helices`), and the curve then follows the fit.
     """

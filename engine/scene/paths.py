@@ -31,6 +31,8 @@ def from_text(text: str, folder: Path) -> Path:
 
 def to_text(path: Path, folder: Path) -> str:
     """Spell a path relative to `folder`, unless the two share nothing but the root."""
+    if path.parent.name == "imd:":
+        return f"imd://{path.name}"
     path = _located(path)
     if not path.is_relative_to(folder) and path.parts[:2] != folder.parts[:2]:
         return path.as_posix()

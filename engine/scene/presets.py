@@ -30,8 +30,8 @@ def expand(spec: RepresentationSpec) -> tuple[RepresentationSpec, ...]:
         opacity = GLASS_OPACITY if spec.opacity is None else spec.opacity
         parts = (
             replace(spec, style="surface", opacity=opacity),
-            RepresentationSpec("ribbon", select=spec.select),
-            RepresentationSpec("ball_and_stick", select=SMALL_MOLECULES),
+            RepresentationSpec("ribbon", select=spec.select, hidden=spec.hidden),
+            RepresentationSpec("ball_and_stick", select=SMALL_MOLECULES, hidden=spec.hidden),
         )
         return tuple(whole for part in parts for whole in expand(part))
     opacity = 1.0 if spec.opacity is None else spec.opacity

@@ -46,13 +46,14 @@ class RepresentationSpec(Spec):
     cavities: Annotated[
         bool | None, Key(values.FLAG, "Whether a surface shows its cavities", absent=_BY_STYLE)
     ] = None
+    hidden: Annotated[bool, Key(values.FLAG, "Keep it, but do not draw it")] = False
 
 
 @dataclass(frozen=True)
 class MoleculeSpec(Spec):
     """A structure, the trajectories that move it, and how it is drawn."""
 
-    file: Annotated[Path, Key(values.PATH, "The structure or topology")]
+    file: Annotated[Path, Key(values.PATH, "The structure or topology, or a PDB or AlphaFold id")]
     trajectory: Annotated[
         tuple[Path, ...], Key(values.PATHS, "Trajectories, played one after another")
     ] = ()
@@ -71,6 +72,11 @@ class MoleculeSpec(Spec):
             absent=_BY_VIEWER,
         ),
     ] = ()
+    whole: Annotated[bool, Key(values.FLAG, "Mend what a periodic box has split")] = True
+    box: Annotated[bool, Key(values.FLAG, "Draw the periodic box")] = False
+    follow: Annotated[bool, Key(values.FLAG, "Keep up with a trajectory that is being written")] = (
+        False
+    )
 
 
 @dataclass(frozen=True)
@@ -155,7 +161,81 @@ class ClipSpec(Spec):
 class FocusSpec(Spec):
     """The part of the scene that matters most."""
 
-    select: Annotated[str, Key(values.SELECTION, "The atoms in focus")]
+    select: Annotated[str | None, Key(values.SELECTION, "The atoms in focus")] = None
+    cavities: Annotated[
+        tuple[Vector, ...],
+        Key(
+            values.several(values.VECTOR, "a list of points"),
+            "The cavities nearest to these are in focus",
+        ),
+    ] = ()
+    molecule: Annotated[int, Key(values.whole(1), "Which molecule, counting from 1")] = 1
+    copy: Annotated[int, Key(values.whole(0), "Which copy of an assembly, counting from 0")] = 0
+    labels: Annotated[bool, Key(values.FLAG, "Name the residues around the focus")] = True
+
+
+@dataclass(frozen=True)
+class MeasureSpec(Spec):
+    """A distance, an angle or a dihedral, between the centres of selections."""
+
+    atoms: Annotated[
+        tuple[str, ...],
+        Key(
+            values.several(values.SELECTION, "two to four selections", 2, 4), "Its points, in order"
+        ),
+    ]
+    molecule: Annotated[int, Key(values.whole(1), "Which molecule, counting from 1")] = 1
+
+
+@dataclass(frozen=True)
+class PlaybackSpec(Spec):
+    frame: Annotated[
+        float | None, Key(values.number(0), "The frame to show, paused", absent="plays from 0")
+    ] = None
+    speed: Annotated[float, Key(values.number(0.1, 1000), "Frames a second")] = 30.0
+    loop: Annotated[bool, Key(values.FLAG, "Start again at the end")] = True
+    interpolate: Annotated[bool, Key(values.FLAG, "Move smoothly between frames")] = False
+    smooth: Annotated[int, Key(values.whole(1, 101), "Average over this many frames")] = 1
+
+
+@dataclass(frozen=True)
+class KeyframeSpec(Spec):
+    """Where the camera is at one moment of a film."""
+
+    time: Annotated[float, Key(values.number(0, 1), "From 0 at the film's start to 1 at its end")]
+    position: Annotated[Vector, Key(values.VECTOR, "Where the camera stands, in Å")]
+    target: Annotated[Vector, Key(values.VECTOR, "The point it looks at, in Å")]
+    up: Annotated[Vector, Key(values.VECTOR, "The direction that points up")] = (0.0, 1.0, 0.0)
+    height: Annotated[
+        float | None, Key(values.number(0.01), "An orthographic view's span", absent="the camera's")
+    ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        CameraSpec(self.position, self.target, self.up)
+
+
+@dataclass(frozen=True)
+class FilmSpec(Spec):
+    fps: Annotated[float, Key(values.number(1, 120), "Pictures a second")] = 30.0
+    length: Annotated[
+        int | None,
+        Key(
+            values.whole(1, 10**6), "Pictures in all", absent="one to a frame; 120 if nothing plays"
+        ),
+    ] = None
+    turntable: Annotated[
+        float | None,
+        Key(
+            values.number(-36000, 36000),
+            "Degrees that the camera circles",
+            absent="360 if nothing else moves",
+        ),
+    ] = None
+    keyframes: Annotated[
+        tuple[KeyframeSpec, ...],
+        Key(table(KeyframeSpec, many=True), "The camera's path", name="keyframe"),
+    ] = ()
 
 
 @dataclass(frozen=True)
@@ -184,4 +264,13 @@ class SceneSpec(Spec):
     legend: Annotated[
         bool | None, Key(values.FLAG, "Explain the colours", absent="in the window only")
     ] = None
+    measures: Annotated[
+        tuple[MeasureSpec, ...], Key(table(MeasureSpec, many=True), "A measurement", name="measure")
+    ] = ()
+    playback: Annotated[PlaybackSpec, Key(table(PlaybackSpec), "How frames play")] = field(
+        default_factory=PlaybackSpec
+    )
+    film: Annotated[FilmSpec, Key(table(FilmSpec), "What `render` makes of it")] = field(
+        default_factory=FilmSpec
+    )
     format: Annotated[int, Key(values.version(FORMAT), "The version of this format")] = FORMAT

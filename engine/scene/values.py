@@ -97,6 +97,32 @@ def number(low: float, high: float = math.inf) -> Kind:
     return Kind(f"a number {limits}", lambda value: _number(value, low, high))
 
 
+def whole(low: int, high: int = 2**31) -> Kind:
+    """A whole number between two limits, both allowed."""
+
+    def convert(value: object) -> int:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, Integral)
+            or not low <= int(value) <= high
+        ):
+            raise ValueError(value)
+        return int(value)
+
+    return Kind(f"a whole number from {low}" + (f" to {high}" if high < 2**31 else " up"), convert)
+
+
+def several(kind: Kind, words: str, fewest: int = 0, most: int = 2**31) -> Kind:
+    """A list of values of one kind."""
+
+    def convert(value: object) -> tuple[object, ...]:
+        if not fewest <= len(items(value)) <= most:
+            raise ValueError(value)
+        return tuple(map(kind.convert, items(value)))
+
+    return Kind(words, convert)
+
+
 def text(words: str, check: Callable[[str], str]) -> Kind:
     """Text that a function of its own checks."""
     return Kind(words, lambda value: check(_text(value)))

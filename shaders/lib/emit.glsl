@@ -17,6 +17,17 @@ struct Fragment {
     uint wall;
 };
 
+#ifdef FOCUS
+uniform vec4 u_focus;      // its centre in view space, and its radius
+uniform float u_clear_to;  // the depth up to which what hides it turns clear
+
+// 1 straight in front of the focus, falling to 0 beside and behind it.
+float clarity(vec3 position) {
+    vec2 across = position.xy * (isPerspective() ? u_focus.z / position.z : 1.0) - u_focus.xy;
+    return smoothstep(0.0, 3.0, u_focus.w + 4.0 - length(across)) * smoothstep(0.0, 2.5, u_clear_to + position.z);
+}
+#endif
+
 #ifdef TRANSPARENT
 #include "transparency/emit.glsl"
 #else
@@ -35,6 +46,9 @@ vec2 wantedDepths() {
 
 void emit(Fragment fragment) {
     vec3 position = toView(fragment.position), normal = mat3(u_model_view) * fragment.normal;
+#ifdef FOCUS
+    if (clarity(position) > 0.0) discard;  // the transparent pass draws it
+#endif
     g_albedo = vec4(fragment.color, 1.0);
     g_geometry = vec4(normal, -position.z);
     g_id = u_first_id + fragment.item;

@@ -3,6 +3,12 @@
 uniform sampler2D u_picture;  // filtered, so that at twice the size one fetch averages four pixels
 uniform vec2 u_size;          // of the result
 
+uniform usampler2D u_ids;
+uniform uvec2 u_hovered[32];  // ranges of ids
+uniform int u_hovered_count;
+
+const vec4 HIGHLIGHT = vec4(1.0, 0.25, 0.75, 1.0);
+
 out vec4 o_color;
 
 vec4 at(vec2 offset) { return textureLod(u_picture, (gl_FragCoord.xy + offset) / u_size, 0.0); }
@@ -19,5 +25,11 @@ void main() {
     o_color = 0.5 * (at(0.5 * along) + at(-0.5 * along));
 #else
     o_color = at(vec2(0.0));
+#endif
+#ifdef HOVER
+    uint id = textureLod(u_ids, gl_FragCoord.xy / u_size, 0.0).r;
+    for (int range = 0; range < u_hovered_count; range++) {
+        if (id >= u_hovered[range].x && id < u_hovered[range].y) o_color = mix(o_color, HIGHLIGHT, 0.55);
+    }
 #endif
 }

@@ -1,8 +1,7 @@
-// Copy a texture, pixel for pixel, to a corner of the window.
+// Copy a texture to the window, pixel for pixel.
 
 uniform sampler2D u_image;
-uniform ivec2 u_corner;
 
 out vec4 o_color;
 
-void main() { o_color = texelFetch(u_image, ivec2(gl_FragCoord.xy) - u_corner, 0); }
+void main() { o_color = texelFetch(u_image, ivec2(gl_FragCoord.xy), 0); }

@@ -24,6 +24,10 @@ Layer layerOf(Fragment fragment) {
     }
 #endif
     if (fragment.wall >= CAVITY) opacity = enters ? FAR_WALL : NEAR_WALL;
+#ifdef FOCUS
+    bool inFocus = fragment.wall >= CAVITY && distance(position, u_focus.xyz) < u_focus.w + 0.5;
+    if (!inFocus) opacity *= 1.0 - 0.93 * clarity(position);
+#endif
     uint tag = ((u_first_id * 2654435761u >> 27) + fragment.wall) & 31u;
     uint kind = fragment.wall == OUTER ? IS_OUTER : (fragment.wall == SOLID ? IS_SOLID : 0u);
     color = lit(color, position, enters ? normal : -normal, toEye);
@@ -34,7 +38,10 @@ Layer layerOf(Fragment fragment) {
         packUnorm2x16(vec2(opacity, 1.0 / u_opacity.y)));
 }
 
-bool isBackOfRibbon() {
+bool isLeftOut(Fragment fragment) {
+#ifdef FOCUS
+    if (u_opacity.x == 1.0 && clarity(toView(fragment.position)) == 0.0) return true;  // it is opaque
+#endif
 #ifdef RASTERIZED
     return !gl_FrontFacing;
 #else
@@ -51,7 +58,7 @@ vec2 wantedDepths() { return u_slab; }
 
 // A primitive with several hits appends each, and then discards.
 void append(Fragment fragment) {
-    if (isBackOfRibbon()) return;
+    if (isLeftOut(fragment)) return;
     uint node = atomicAdd(appended, 1u) + 1u;
     if (node >= u_capacity) return;  // the count tells the host to grow the store and draw again
     nodes[node] = Node(atomicExchange(heads[headOf(ivec2(gl_FragCoord.xy))], node), layerOf(fragment));
@@ -66,7 +73,7 @@ out float o_depth;  // blended by maximum
 
 vec2 wantedDepths() { return u_slab; }
 
-void emit(Fragment fragment) { o_depth = fragment.wall == OUTER ? depthOf(fragment.position) : 0.0; }
+void emit(Fragment fragment) { o_depth = fragment.wall == OUTER && !isLeftOut(fragment) ? depthOf(fragment.position) : 0.0; }
 #else
 uniform usampler2D u_peeled;  // the layer before
 
@@ -79,7 +86,7 @@ vec2 wantedDepths() {
 }
 
 void emit(Fragment fragment) {
-    if (isBackOfRibbon()) discard;
+    if (isLeftOut(fragment)) discard;
     Layer layer = layerOf(fragment);
     o_layer = uvec4(floatBitsToUint(layer.depth), layer.color, layer.id, layer.opacity);
     gl_FragDepth = (layer.depth - u_slab.x) / (u_slab.y - u_slab.x) * 0.999;

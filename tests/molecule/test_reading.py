@@ -74,8 +74,6 @@ def test_the_demo_has_its_chemistry():
 
 @pytest.mark.parametrize("name", TRACES)
 def test_backbone_runs(name):
-    if name == "md/adk_gromacs/adk_oplsaa.gro":
-        pytest.xfail("molecules split across a periodic box are not made whole")
     traces = load(shared(name)).topology.traces
     assert sorted(len(trace.residues) for trace in traces) == sorted(TRACES[name])
 
@@ -150,7 +148,7 @@ def test_the_next_frame_is_read_ahead_and_only_once():
         asked.append(frame)
         if frame == 1:
             fetched.set()
-        return np.full((1, 3), frame)
+        return np.full((1, 3), frame), None
 
     frames = Frames([FrameSource(DEMO_XTC, 10**6, 1, read)], np.ones(1, bool))
     frames.read(0)

@@ -11,10 +11,10 @@ from cavitas.components import (
     Cavity,
     Chain,
     Coordinates,
+    Focused,
     Graphics,
     Hidden,
     Molecule,
-    Picked,
     Playback,
     Representation,
     Residue,
@@ -137,9 +137,9 @@ def test_a_click_names_the_atom_under_the_pointer(view):
         square = topology.radii**2 - (offset**2).sum(axis=1)
         atom = np.argmax(np.where(square > 0, positions[:, 2] + np.sqrt(np.abs(square)), -np.inf))
         assert click(viewer, x, y) == topology.atom_label(atom)
-        assert atom in viewer.world.query(Picked, Residue)[0][2].atoms
+        assert atom in viewer.world.query(Focused, Residue)[0][2].atoms
     assert click(viewer, 0, 0) == click(viewer, -5, 900) == ""
-    assert not viewer.world.query(Picked)
+    assert not viewer.world.query(Focused)
 
 
 def test_a_click_goes_through_the_glass(view):
@@ -150,7 +150,7 @@ def test_a_click_goes_through_the_glass(view):
     )
     assert click(viewer, 100, 100) == "A:SPH91 X"
     assert click(viewer, 125, 100).startswith("Cavity 1")
-    assert viewer.world.query(Picked, Cavity)
+    assert viewer.world.query(Focused, Cavity)
     assert click(viewer, 165, 100).startswith("A:SPH")
 
 
@@ -185,7 +185,7 @@ def test_align_takes_out_the_tumbling(tmp_path):
     np.savetxt(files[0], cage())
     np.savetxt(files[1], moved(cage(), 3))
     with Viewer(
-        SceneSpec((MoleculeSpec(files[0], tuple(files), align="all"),)), (32, 32)
+        SceneSpec((MoleculeSpec(files[0], tuple(files), align="all"),)), size=(32, 32)
     ) as viewer:
         viewer.seek(1)
         viewer.step()

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from .atoms import AtomTable
-from .elements import UNKNOWN
-from .frames import FrameSource
-from .text import read_ascii
+from ...errors import InputError
+from ..atoms import AtomTable
+from ..elements import UNKNOWN
+from ..frames import Frame, FrameSource
+from .text import Plain
 
 
 def read_xyzr(path: Path) -> tuple[AtomTable, FrameSource]:
     rows = []
-    for number, line in enumerate(read_ascii(path).decode().split("\n"), start=1):
+    for number, line in enumerate(Plain(path).read().decode().split("\n"), start=1):
         if words := line.partition("#")[0].split():
             rows.append(_sphere(words, f"{path}: line {number}"))
     if not rows:
@@ -28,7 +28,9 @@ def read_xyzr(path: Path) -> tuple[AtomTable, FrameSource]:
         radii=spheres[:, 3].copy(),
         all_bonds=True,
     )
-    return table, FrameSource(path, 1, len(rows), lambda _: spheres[:, :3].astype(np.float32))
+    return table, FrameSource(
+        path, 1, len(rows), lambda _: Frame(spheres[:, :3].astype(np.float32))
+    )
 
 
 def _sphere(words: list[str], place: str) -> tuple[float, float, float, float]:

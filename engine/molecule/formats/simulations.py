@@ -16,12 +16,13 @@ from typing import Any
 import gemmi
 import numpy as np
 
-from ..arrays import Floats, Strings
-from ..errors import InputError
-from .atoms import AtomTable
-from .elements import VIRTUAL
-from .frames import FrameSource
-from .text import format_of
+from ...arrays import Strings
+from ...errors import InputError
+from ..atoms import AtomTable, check_atom_count
+from ..elements import VIRTUAL
+from ..frames import Frame, FrameSource
+from ..periodic import box_vectors
+from .text import Plain, format_of
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
@@ -32,15 +33,33 @@ with warnings.catch_warnings():
 _log = logging.getLogger("cavitas")
 
 _WITHOUT_COORDINATES = ("psf", "prmtop", "parm7", "top", "itp")
+_BINARY = (
+    "xtc",
+    "trr",
+    "dcd",
+    "nc",
+    "ncdf",
+    "ncrst",
+    "tpr",
+    "mmtf",
+    "trz",
+    "tng",
+    "gsd",
+    "h5md",
+    "dms",
+    "coor",
+)
 _WITH_ALL_BONDS = (*_WITHOUT_COORDINATES, "tpr", "mol2")
 
 
 def read_topology(path: Path) -> AtomTable:
     parser = _find(get_parser_for, path, "a structure (.pdb, .cif, .gro) or topology (.psf, .tpr)")
-    with _reading(path), parser(str(path)) as opened:
+    file = _plain(path)
+    with _reading(path), parser(str(file.path)) as opened:
         topology = opened.parse()
     if not topology.n_atoms:
         raise InputError(f"{path}: there are no atoms. The file is empty or truncated.")
+    check_atom_count(path, topology.n_atoms)
     return _table(topology, format_of(path))
 
 
@@ -51,9 +70,9 @@ def read_universe(universe: Any) -> tuple[AtomTable, FrameSource]:
     path, reader = Path(str(universe.filename or "Universe")), universe.trajectory
     frame, positions = reader.ts.frame, reader.ts.positions.copy()
 
-    def read(index: int) -> Floats:
+    def read(index: int) -> Frame:
         # Seeking would undo a script's edits of a single structure.
-        return np.array(reader[index].positions if len(reader) > 1 else positions, np.float32)
+        return _frame(reader[index] if len(reader) > 1 else reader.ts)
 
     def restore() -> None:
         if len(reader) > 1:
@@ -104,17 +123,26 @@ def open_trajectory(path: Path, atoms: int) -> FrameSource:
     """Open a file's frames. `atoms` serves the formats that do not state their own count."""
     kind = _find(get_reader_for, path, "a trajectory (.xtc, .trr, .dcd, .nc)")
     kind = _tamed(kind)
+    file = _plain(path)
     with _reading(path):
-        reader = kind(str(path), **({"n_atoms": atoms} if _needs_count(path) else {}))
+        reader = kind(str(file.path), **({"n_atoms": atoms} if _needs_count(path) else {}))
         count = _whole_frames(path, reader)
 
-    def read(frame: int) -> Floats:
+    def read(frame: int) -> Frame:
         try:
-            return np.array(reader[frame].positions, dtype=np.float32)
+            return _frame(reader[frame])
         except Exception as error:
-            raise _damaged(path, error, f"frame {frame}") from error
+            raise _damaged(file.origin, error, f"frame {frame}") from error
 
     return FrameSource(path, count, reader.n_atoms, read, reader.close)
+
+
+def _plain(path: Path) -> Plain:
+    return Plain(path, text=format_of(path) not in _BINARY)
+
+
+def _frame(step: Any) -> Frame:
+    return Frame(np.array(step.positions, np.float32), box_vectors(step.dimensions))
 
 
 @cache
@@ -148,7 +176,7 @@ def _whole_frames(path: Path, reader: Any) -> int:
 
 def _ends_within_a_frame(path: Path, reader: Any) -> bool:
     """These readers count whole frames, and say nothing of what is left over."""
-    size = path.stat().st_size
+    size = Path(reader.filename).stat().st_size
     if isinstance(reader, XDRBaseReader):
         return bool(reader._xdr._bytes_tell() < size)
     if format_of(path) == "dcd":

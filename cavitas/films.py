@@ -1,0 +1,187 @@
+"""Films: what each picture shows, drawing them here or on a cluster, and encoding them."""
+
+import io
+import uuid
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from pyglm import glm
+
+from .components import Camera, Opening, Playback
+from .engine.arrays import Bytes
+from .engine.cameras import Pose, along_path, circled
+from .engine.cluster import connect, in_order
+from .engine.core import Phase
+from .engine.errors import InputError
+from .engine.files import replacing
+from .engine.scene import SceneSpec
+from .viewer import Viewer
+
+_STILL_LENGTH = 120  # pictures, where nothing plays
+_BLOCK = 8  # pictures that a worker draws at a time
+_LARGEST = 4096  # pixels along a side
+
+
+@dataclass(frozen=True)
+class Film:
+    """All that a worker needs to draw any picture of it."""
+
+    scene: SceneSpec
+    size: tuple[int, int]
+    frames: slice
+    plugins: tuple[Path, ...] = ()
+    allow_plugins: bool = False
+
+
+class Studio:
+    """Draws a film's pictures in order. Those that it skips are still played, without drawing."""
+
+    def __init__(self, film: Film) -> None:
+        if max(film.size) > _LARGEST:
+            raise InputError(f"A film's sides are at most {_LARGEST} pixels. Lower --size.")
+        self._spec, self.next = film.scene.film, 0
+        opening = Opening(replace(film.scene, transparent=False))
+        self.viewer = Viewer(
+            opening, size=film.size, plugins=film.plugins, allow_plugins=film.allow_plugins
+        )
+        self._frames = range(self.viewer.frames)[film.frames]
+        if not self._frames:
+            self.viewer.close()
+            raise InputError(
+                "--frames holds no frame. They count from 0, and a range stops before its end."
+            )
+        self.length = self._spec.length or (
+            len(self._frames) if len(self._frames) > 1 else _STILL_LENGTH
+        )
+        # The camera is placed for the scene's own frame, and follows the focus from there.
+        if film.scene.playback.frame is None:
+            self.viewer.seek(self._frames[0])
+        self.viewer.app.step(last=Phase.PREPARE)
+        self._turned = 0.0
+
+    def picture(self, number: int) -> Bytes:
+        while self.next <= number:
+            self._advance()
+            self.viewer.app.step(0, last=Phase.DERIVE)
+            self.next += 1
+        return self.viewer.image()
+
+    def _advance(self) -> None:
+        share, frames = self.next / max(self.length - 1, 1), self._frames
+        clock = self.viewer.world.resource(Playback)
+        place = share * (len(frames) - 1)
+        clock.time = frames[0] + frames.step * (
+            round(place, 9) if clock.interpolate else round(place)
+        )
+        clock.playing, clock.speed = (
+            self.next > 0,
+            0.0,
+        )  # as in the window, ribbons then do not flicker
+        ((_, camera),) = self.viewer.world.query(Camera)
+        pose = Pose(camera.position, camera.target, camera.up, camera.height)
+        if keys := sorted(self._spec.keyframes, key=lambda key: key.time):
+            self.viewer.app.step(
+                0, last=Phase.DERIVE
+            )  # so that following the focus does not shift it
+            poses = [
+                Pose(
+                    glm.dvec3(k.position),
+                    glm.dvec3(k.target),
+                    glm.dvec3(k.up),
+                    k.height or camera.height,
+                )
+                for k in keys
+            ]
+            pose, self._turned = along_path([key.time for key in keys], poses, share), 0.0
+        idle = len(frames) == 1 and not keys
+        angle = (
+            (360.0 * idle if self._spec.turntable is None else self._spec.turntable)
+            * self.next
+            / self.length
+        )
+        camera.position, camera.target, camera.up, camera.height = circled(
+            pose, angle - self._turned
+        )
+        self._turned = angle
+
+
+def pictures(
+    film: Film, studio: Studio, jobs: int, scheduler: str | None
+) -> Generator[Bytes, None, None]:
+    if jobs == 1 and scheduler is None:
+        yield from map(studio.picture, range(studio.length))
+        return
+    run = uuid.uuid4().hex
+    blocks = (
+        (run, film, start, min(start + _BLOCK, studio.length))
+        for start in range(0, studio.length, _BLOCK)
+    )
+    with (
+        connect(jobs, scheduler) as client,
+        closing(in_order(client, _draw_block, blocks)) as results,
+    ):
+        for block in results:
+            yield from (np.array(Image.open(io.BytesIO(png))) for png in block)
+
+
+_studios: dict[str, Studio] = {}
+
+
+@cache
+def _drawing_thread() -> ThreadPoolExecutor:
+    """An OpenGL context belongs to one thread, and a worker has several."""
+    return ThreadPoolExecutor(1)
+
+
+def _draw_block(run: str, film: Film, start: int, stop: int) -> list[bytes]:
+    def draw() -> Iterator[bytes]:
+        if run not in _studios or _studios[run].next > start:
+            while _studios:
+                _studios.popitem()[1].viewer.close()
+            _studios[run] = Studio(film)
+        for number in range(start, stop):
+            Image.fromarray(_studios[run].picture(number)).save(
+                png := io.BytesIO(), "PNG", compress_level=1
+            )
+            yield png.getvalue()
+
+    return _drawing_thread().submit(lambda: list(draw())).result()
+
+
+def encode(path: Path, images: Iterable[Bytes], size: tuple[int, int], fps: float) -> None:
+    """H.264 for .mp4, or a looping .gif."""
+    import imageio_ffmpeg
+
+    if path.suffix.lower() == ".gif":
+        # A palette to each picture, since one for all would hold the whole film in memory.
+        palette = "split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1"
+        codec, pixels, options = "gif", "pal8", ["-vf", palette]
+    else:
+        even = "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white"
+        codec, pixels, options = (
+            "libx264",
+            "yuv420p",
+            ["-vf", even, "-crf", "17", "-movflags", "+faststart"],
+        )
+    with replacing(path) as scratch:
+        settings = {
+            "codec": codec,
+            "pix_fmt_out": pixels,
+            "quality": None,
+            "output_params": options,
+        }
+        writer = imageio_ffmpeg.write_frames(
+            str(scratch), size, fps=fps, macro_block_size=1, ffmpeg_log_level="error", **settings
+        )
+        with closing(writer):
+            writer.send(None)
+            for image in images:
+                writer.send(np.ascontiguousarray(image))
+        if not scratch.exists() or not scratch.stat().st_size:
+            raise OSError("ffmpeg wrote nothing")

@@ -1,0 +1,47 @@
+"""Focus and context, and measurements."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..engine.arrays import Bools, Doubles, Ints
+from ..engine.core import Tracked
+from ..engine.scene import Vector
+
+
+@dataclass
+class Focus(Tracked):
+    """A resource: what is asked for, beside the `Focused` marks. It lies within one molecule."""
+
+    molecule: int | None = None
+    select: str | None = None
+    near: tuple[Vector, ...] = ()  # the cavities nearest to these points are yet to be marked
+    copy: int = 0  # of an assembly
+    labels: bool = True
+    picks: tuple[int, ...] = ()  # the atoms clicked, in order
+
+
+@dataclass(eq=False)
+class Spotlight(Tracked):
+    """On the molecule in focus: what that comes to in this frame."""
+
+    core: Bools  # the atoms in focus
+    around: Bools  # the residues near them, or lining a cavity in focus
+    centre: Doubles  # in the scene
+    radius: float
+    motion: Doubles = field(default_factory=lambda: np.eye(4))  # of its copy
+
+
+@dataclass
+class Detail:
+    """Marks a representation that the focus has made, and whose atoms it chooses."""
+
+    core: bool
+
+
+@dataclass(eq=False)
+class Measurement(Tracked):
+    """Between the centres of two, three or four groups of atoms."""
+
+    molecule: int
+    groups: tuple[Ints, ...]

@@ -1,0 +1,51 @@
+"""The open scene, and the state of the window around it. None of it redraws a molecule."""
+
+from collections.abc import Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..engine.molecule import MoleculeData
+from ..engine.scene import SceneSpec
+
+
+@dataclass
+class Session:
+    interactive: bool = False  # slow work is then done off the frame loop
+    allow_plugins: bool = False  # those that a scene names
+    plugins: tuple[Path, ...] = ()  # those that the user gave, which always run
+    scene: SceneSpec | None = None  # as it was opened
+    file: Path | None = None  # where it came from, if that is a scene file
+    saved: SceneSpec | None = None  # what that file says, before any option
+    trusted: Path | None = None  # the scene file that `allow_plugins` was given for
+    save_to: Path | None = None
+    progress: dict[str, float] = field(default_factory=dict)  # of the tasks that know theirs
+    wanted: "Opening | None" = None  # set it to open a scene
+    tasks: dict[str, Future[Any]] = field(default_factory=dict)  # under way, by what to call them
+
+
+@dataclass
+class Opening:
+    scene: SceneSpec
+    file: Path | None = None
+    data: Sequence[MoleculeData] = ()  # its molecules, if they are open already
+    again: bool = False  # an edit of the open scene, which leaves camera and frame alone
+
+
+@dataclass
+class Status:
+    """What the window says beside the picture."""
+
+    title: str = ""
+    message: str = ""
+    hover: str = ""
+    quit: bool = False
+    unsettled: int = 0  # steps still to run without waiting for input
+
+
+@dataclass
+class Panel:
+    shown: bool = True
+    help: bool = False
+    width: int = 0  # pixels that it covers, on the left

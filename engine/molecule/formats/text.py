@@ -1,0 +1,146 @@
+"""Opening input files, however they were compressed or encoded, without holding them in memory."""
+
+import bz2
+import codecs
+import gzip
+import io
+import re
+import tempfile
+import weakref
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+
+LARGEST_UNPACKED = 2 * 2**30  # bytes; the largest PDB entry is a seventh of this
+_COMPRESSED = (".gz", ".bz2")
+_CHUNK = 2**22
+
+
+def format_of(path: Path) -> str:
+    """The suffix that tells a file's format: "pdb" for 1ABC.PDB.gz."""
+    name = Path(path.name.lower())
+    return (name.with_suffix("") if name.suffix in _COMPRESSED else name).suffix[1:]
+
+
+def name_of(path: Path) -> str:
+    """A file's name without its format."""
+    return Path(path.stem).stem if path.suffix.lower() in _COMPRESSED else path.stem
+
+
+def check_readable(path: Path) -> bytes:
+    """Refuse what is plainly no input, and return the file's first bytes."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is a folder or a device. Give a file.")
+        with path.open("rb") as file:
+            start = file.read(512)
+    except FileNotFoundError as error:
+        raise InputError(f"{path}: the file does not exist. Check the path.") from error
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from error
+    _check_start(path, start)
+    return start
+
+
+def _check_start(path: Path, start: bytes) -> None:
+    text = start.removeprefix(codecs.BOM_UTF8).lstrip().lower()
+    if not text and len(start) < 512:
+        raise InputError(f"{path}: the file is empty. Copy or download it again.")
+    if text.startswith((b"<!doctype", b"<html", b"<head", b"<!--")):
+        raise InputError(f"{path}: this is a web page. Download the raw file instead.")
+    if text.startswith(b"version https://git-lfs"):
+        raise InputError(f"{path}: this is a Git LFS pointer. Fetch the file with `git lfs pull`.")
+
+
+class Plain:
+    """A file unpacked, and if it is `text`, as ASCII with plain line ends.
+
+    Where that takes a copy, it is made in the system's temporary folder and goes with this object.
+    """
+
+    def __init__(self, origin: Path, text: bool = True) -> None:
+        self.origin = self.path = origin
+        start = check_readable(origin)
+        opener: Any = (
+            gzip.open if start[:2] == b"\x1f\x8b" else bz2.open if start[:3] == b"BZh" else None
+        )
+        # Some readers hand a path to C, which takes it for ASCII.
+        if opener is None and str(origin).isascii() and (not text or _is_clean(origin)):
+            return
+        folder = tempfile.TemporaryDirectory(prefix="cavitas-")
+        weakref.finalize(self, folder.cleanup)
+        self.path = Path(folder.name) / f"input.{format_of(origin)}"
+        if opener is None and not text:
+            self.path.symlink_to(origin.absolute())
+            return
+        try:
+            with (opener or open)(origin, "rb") as source, self.path.open("wb") as copy:
+                for chunk in (
+                    _as_ascii(origin, source) if text else iter(lambda: source.read(_CHUNK), b"")
+                ):
+                    copy.write(chunk)
+                    if opener and copy.tell() > LARGEST_UNPACKED:
+                        raise InputError(
+                            f"{origin}: it unpacks to more than the limit of "
+                            f"{LARGEST_UNPACKED / 2**30:g} GiB. Unpack it first."
+                        )
+        except (EOFError, OSError, ValueError, zlib.error) as error:
+            raise InputError(
+                f"{origin}: the compressed file is truncated or damaged ({error}). "
+                "Copy or download it again."
+            ) from error
+        _check_start(origin, self.read(0, 512))
+
+    @property
+    def size(self) -> int:
+        return self.path.stat().st_size
+
+    def read(self, start: int = 0, stop: int | None = None) -> bytes:
+        try:
+            with self.path.open("rb") as file:
+                file.seek(start)
+                return file.read(-1 if stop is None else stop - start)
+        except OSError as error:
+            raise InputError(f"{self.origin}: cannot be read: {error.strerror}.") from error
+
+    def scan(self, starts: bytes) -> Iterator[tuple[int, bytes]]:
+        """The offset and the text of each line that starts with a match of this pattern."""
+        pattern, offset = re.compile(b"\n((?:" + starts + b").*)"), 0
+        with self.path.open("rb") as file:
+            while chunk := file.read(_CHUNK) + file.readline():
+                for found in pattern.finditer(b"\n" + chunk):
+                    yield offset + found.start(), found[1]
+                offset += len(chunk)
+
+    def line_number(self, offset: int) -> int:
+        chunks = range(0, offset, _CHUNK)
+        return 1 + sum(
+            self.read(start, min(start + _CHUNK, offset)).count(b"\n") for start in chunks
+        )
+
+
+def _is_clean(path: Path) -> bool:
+    with path.open("rb") as file:
+        chunks = iter(lambda: file.read(_CHUNK), b"")
+        return all(
+            chunk.isascii() and b"\r" not in chunk and b"\0" not in chunk for chunk in chunks
+        )
+
+
+def _as_ascii(path: Path, source: Any) -> Iterator[bytes]:
+    """Other characters become "?", one for one, so that columns stay in place."""
+    start, encoding = source.peek(4)[:4], "utf-8-sig"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif start.count(0) == 2:
+        encoding = "utf-16-le" if start[0] else "utf-16-be"
+    reader, lines = io.TextIOWrapper(source, encoding, errors="replace"), 1
+    while text := reader.read(_CHUNK):
+        if "\0" in text:
+            line = lines + text.count("\n", 0, text.index("\0"))
+            raise InputError(f"{path}: line {line} is not text. The file is damaged, or misnamed.")
+        lines += text.count("\n")
+        yield text.encode("ascii", "replace")

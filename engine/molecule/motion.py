@@ -1,0 +1,61 @@
+"""A trajectory as smooth motion: superposed, averaged over a window, and between its frames."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from .frames import Frame, Frames
+
+
+def superpose(positions: Floats, reference: Floats, atoms: Bools) -> Floats:
+    """Move all `positions` rigidly so that `atoms` fit the reference best (Kabsch, 1976)."""
+    return _superposed(Frame(positions), reference, atoms).positions
+
+
+def _superposed(frame: Frame, reference: Floats, atoms: Bools) -> Frame:
+    moving, fixed = frame.positions[atoms].astype(np.float64), reference[atoms].astype(np.float64)
+    source, target = moving.mean(axis=0), fixed.mean(axis=0)
+    left, _, right = np.linalg.svd((moving - source).T @ (fixed - target))
+    left[:, 2] *= np.sign(np.linalg.det(left @ right))  # a rotation, never a mirror
+    positions = np.asarray((frame.positions - source) @ (left @ right) + target, dtype=np.float32)
+    return Frame(positions, None if frame.box is None else frame.box @ (left @ right))
+
+
+class Motion:
+    """It holds no more frames than its window needs."""
+
+    def __init__(self, frames: Frames, align: Bools | None = None) -> None:
+        """Every frame is superposed on the first by the atoms `align`."""
+        self._frames, self._align = frames, align
+        self._reference = None if align is None else frames.first
+        self._held: dict[int, Frame] = {}
+
+    def forget(self) -> None:
+        self._held = {}
+
+    def at(self, time: float, window: int = 1) -> Frame:
+        """Between whole frames it is linear. `window` frames are averaged, fewer at the ends."""
+        frame, share, last = math.floor(time), time % 1, len(self._frames) - 1
+        weights: dict[int, float] = {}
+        for centre, weight in ((frame, 1 - share), (min(frame + 1, last), share)):
+            near = range(max(centre - (window - 1) // 2, 0), min(centre + window // 2, last) + 1)
+            for index in near if weight else ():
+                weights[index] = weights.get(index, 0) + weight / len(near)
+        self._held = {index: self._held.get(index) or self._read(index) for index in weights}
+        base = self._held[frame]
+        if len(weights) == 1:
+            return base
+        total = np.zeros_like(base.positions)
+        for index, weight in weights.items():
+            steps = self._held[index].positions - base.positions
+            if base.box is not None:  # what has crossed the box's edge has not flown across it
+                steps -= np.round(steps @ np.linalg.inv(base.box)) @ base.box
+            total += np.float32(weight) * steps
+        return Frame(base.positions + total, base.box)
+
+    def _read(self, index: int) -> Frame:
+        frame = self._frames.frame(index)
+        if self._align is None or self._reference is None:
+            return frame
+        return _superposed(frame, self._reference, self._align)

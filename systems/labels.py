@@ -1,0 +1,121 @@
+"""Name the residues around the focus, and write out the measurements."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ..components import (
+    Annotations,
+    Coordinates,
+    Focus,
+    Measurement,
+    Molecule,
+    Spotlight,
+    View,
+    Viewport,
+)
+from ..engine.arrays import Doubles
+from ..engine.core import App, Phase, World
+from ..engine.molecule import Kind
+from ..engine.molecule.geometry import measure_points
+from ..engine.overlay import Point
+
+_MOST_NAMED = 40
+
+
+def setup(app: App) -> None:
+    watch = app.world.watch()
+
+    def labels(app: App) -> None:
+        world = app.world
+        if not watch.changed(
+            0, world.revision_of(View, Spotlight, Measurement, Focus, Coordinates)
+        ):
+            return
+        texts: list[tuple[Point, str]] = []
+        lines: list[tuple[Point, Point]] = []
+        for measurement in _measurements(world):
+            points = _points(world, measurement)
+            places, value = _project(world, points), measure_points(points)
+            if len(places) == len(points):
+                middle = np.mean(places[1:-1] or places, axis=0)
+                texts.append(
+                    (
+                        (middle[0], middle[1]),
+                        f"{value:.2f} Å" if len(points) == 2 else f"{value:.1f}°",
+                    )
+                )
+                lines += pairwise(places)
+        notes = world.resource(Annotations)
+        notes.overlay = notes.overlay._replace(labels=(*texts, *_names(world)), lines=tuple(lines))
+
+    app.add_system(labels, Phase.PREPARE)
+    app.bind_keys({"m": _keep, "M": _forget}, "Keep the measurement of the atoms clicked; drop all")
+
+
+def _picked(world: World) -> list[Measurement]:
+    focus = world.resource(Focus)
+    if focus.molecule is None or len(focus.picks) < 2:
+        return []
+    return [Measurement(focus.molecule, tuple(np.array([atom], np.int32) for atom in focus.picks))]
+
+
+def _measurements(world: World) -> list[Measurement]:
+    found = [*_picked(world), *(measurement for _, measurement in world.query(Measurement))]
+    return [measurement for measurement in found if world.exists(measurement.molecule)]
+
+
+def _points(world: World, measurement: Measurement) -> Doubles:
+    positions = world.get(measurement.molecule, Coordinates).positions
+    points = np.array(
+        [positions[rows].mean(axis=0, dtype=np.float64) for rows in measurement.groups]
+    )
+    spotlight = world.find(measurement.molecule, Spotlight)
+    return (
+        points
+        if spotlight is None
+        else points @ spotlight.motion[:3, :3].T + spotlight.motion[:3, 3]
+    )
+
+
+def _project(world: World, points: Doubles) -> list[Point]:
+    """Pixels from the top left. What is behind the camera is left out."""
+    view, viewport = world.resource(View), world.resource(Viewport)
+    seen = points @ view.matrix[:3, :3].T + view.matrix[:3, 3]
+    x, y, z = seen[seen[:, 2] < -0.5].T
+    size = view.pixel * (1 if view.projection[3, 3] else -z)
+    columns, rows = (
+        np.clip(value, -1e4, 1e5).round(1).tolist()
+        for value in (viewport.width / 2 + x / size, viewport.height / 2 - y / size)
+    )
+    return list(zip(columns, rows, strict=True))
+
+
+def _names(world: World) -> list[tuple[Point, str]]:
+    names = []
+    for _, molecule, coordinates, spotlight in world.query(Molecule, Coordinates, Spotlight):
+        topology, motion = molecule.topology, spotlight.motion
+        rows = np.unique(topology.atom_residue[spotlight.around])
+        rows = rows[topology.residue_kinds[rows] != Kind.WATER]
+        for row in rows[:_MOST_NAMED] if world.resource(Focus).labels else ():
+            atoms = np.flatnonzero(spotlight.around & (topology.atom_residue == row))
+            side = coordinates.positions[atoms[4:] if len(atoms) > 4 else atoms].mean(
+                axis=0, keepdims=True
+            )
+            for place in _project(world, side @ motion[:3, :3].T + motion[:3, 3]):
+                names.append((place, topology.residue_label(row)))
+    return names
+
+
+def _keep(app: App) -> str:
+    for measurement in _picked(app.world):
+        app.world.spawn(measurement)
+        app.world.resource(Focus).picks = ()
+        return "The measurement is kept."
+    return "Click an atom, then shift-click one to three more."
+
+
+def _forget(app: App) -> None:
+    app.world.resource(Focus).picks = ()
+    for entity, _ in app.world.query(Measurement):
+        app.world.despawn(entity)

@@ -41,12 +41,12 @@ def draw_overlay(overlay: Overlay, size: tuple[int, int], dark: bool) -> Image.I
         points = np.linspace(start, end, 2 * dashes).tolist()
         for a, b in zip(points[::2], points[1::2], strict=True):
             pen.line((*a, *b), ink, max(em // 7, 1))
-    taken = np.empty((0, 4))
+    taken, small = np.empty((0, 4)), _font(round(0.9 * em))
     for place, text in overlay.labels:
-        box = pen.textbbox(place, text, font, "mm", stroke_width=2)
+        box = pen.textbbox(place, text, small, "mm", stroke_width=2)
         if not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
             taken = np.vstack([taken, box])
-            pen.text(place, text, ink, font, "mm", stroke_width=max(em // 7, 1), stroke_fill=paper)
+            pen.text(place, text, ink, small, "mm", stroke_width=max(em // 7, 1), stroke_fill=paper)
     left, top = size[0] - 11 * em, em
     for scale in overlay.scales:
         rows = 2 if scale.blended else len(scale.labels)

@@ -27,7 +27,7 @@ from ..engine.molecule import Part
 from ..engine.scene import CameraSpec
 
 _MARGIN = 1.06
-_CONTEXT = 5.5  # Å shown around the focus
+_CONTEXT = 4.0  # Å shown around the focus
 _MOST_ATOMS = 100_000
 
 

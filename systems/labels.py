@@ -21,6 +21,7 @@ from ..engine.molecule.geometry import measure_points
 from ..engine.overlay import Point
 
 _MOST_NAMED = 40
+_CLEARANCE = np.array([0.05, 0.018])  # half a label, in heights of the picture
 
 
 def setup(app: App) -> None:
@@ -96,14 +97,24 @@ def _names(world: World) -> list[tuple[Point, str]]:
     for _, molecule, coordinates, spotlight in world.query(Molecule, Coordinates, Spotlight):
         topology, motion = molecule.topology, spotlight.motion
         rows = np.unique(topology.atom_residue[spotlight.around])
-        rows = rows[topology.residue_kinds[rows] != Kind.WATER]
-        for row in rows[:_MOST_NAMED] if world.resource(Focus).labels else ():
+        rows = rows[topology.residue_kinds[rows] != Kind.WATER][:_MOST_NAMED]
+        if not len(rows) or not world.resource(Focus).labels:
+            continue
+        positions = coordinates.positions @ motion[:3, :3].T + motion[:3, 3]
+        core = np.reshape(
+            _project(world, np.vstack([spotlight.centre, positions[spotlight.core]])), (-1, 2)
+        )
+        for row in rows:
             atoms = np.flatnonzero(spotlight.around & (topology.atom_residue == row))
-            side = coordinates.positions[atoms[4:] if len(atoms) > 4 else atoms].mean(
-                axis=0, keepdims=True
-            )
-            for place in _project(world, side @ motion[:3, :3].T + motion[:3, 3]):
-                names.append((place, topology.residue_label(row)))
+            side = positions[atoms[4:] if len(atoms) > 4 else atoms].mean(axis=0, keepdims=True)
+            for place in _project(world, side):
+                # A name would hide the focus behind it. Hovering still gives it.
+                if (
+                    not (np.abs(core - place) < _CLEARANCE * world.resource(Viewport).height)
+                    .all(axis=1)
+                    .any()
+                ):
+                    names.append((place, topology.residue_label(row)))
     return names
 
 

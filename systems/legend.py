@@ -1,6 +1,6 @@
 """List the colour scales that are in use."""
 
-from ..components import Annotations, Hidden, Molecule, Representation, Selection, Surface
+from ..components import Annotations, Detail, Hidden, Molecule, Representation, Selection, Surface
 from ..engine.core import App, Phase, World
 from ..engine.molecule import color_scale
 from ..engine.palettes import CAVITY_SCALE, Scale
@@ -24,7 +24,7 @@ def setup(app: App) -> None:
 def _scales(world: World) -> tuple[Scale, ...]:
     scales = {}
     for entity, shown, selection in world.query(Representation, Selection):
-        if world.has(entity, Hidden) or not selection.atoms.any():
+        if world.has(entity, Hidden) or world.has(entity, Detail) or not selection.atoms.any():
             continue
         topology, surface = (
             world.get(shown.molecule, Molecule).topology,

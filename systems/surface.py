@@ -69,7 +69,7 @@ def advance(app: App) -> None:
     for molecule, upcoming, coordinates in world.query(Upcoming, Coordinates):
         surfaces = [
             e
-            for e, shown, _ in world.query(Representation, SurfaceShape)
+            for e, shown, _, _ in world.query(Representation, Surface, Selection)
             if shown.molecule == molecule
         ]
         jobs = [

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from driving import settle
 from support import DEMO_PDB
 
 from cavitas.cli import main
@@ -51,6 +52,22 @@ def view(tmp_path):
         return viewers[-1]
 
     yield draw
+    for viewer in viewers:
+        viewer.close()
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """Open a viewer as the window does, panel and threads included, but with no display."""
+    monkeypatch.chdir(tmp_path)
+    viewers = []
+
+    def open_viewer(*sources, **options):
+        viewers.append(Viewer(*sources, **{"size": (640, 700)} | options, _interactive=True))
+        settle(viewers[-1])
+        return viewers[-1]
+
+    yield open_viewer
     for viewer in viewers:
         viewer.close()
 

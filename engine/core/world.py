@@ -21,17 +21,22 @@ class World:
 
     def __init__(self) -> None:
         self.revision = 0  # grows whenever anything tracked is added, changed or removed
+        self._count = 0
         self._name = f"cavitas-{next_revision()}"
         self._revisions: dict[type, int] = {}
         self._resources: dict[type, Any] = {}
         self._watches: WeakSet[Watch] = WeakSet()
         self.spawned: list[int] | None = None  # while it is a list, new entities are noted in it
 
+    def __len__(self) -> int:
+        return self._count
+
     def spawn(self, *components: object) -> int:
         self._enter()
         for component in components:
             self._adopt(component)
         entity: int = esper.create_entity(*components)
+        self._count += 1
         if self.spawned is not None:
             self.spawned.append(entity)
         return entity
@@ -44,6 +49,7 @@ class World:
                 self._release(component)
             for watch in self._watches:
                 watch.forget(entity)
+            self._count -= 1
             esper.delete_entity(entity, immediate=True)
 
     def exists(self, entity: int) -> bool:

@@ -82,7 +82,7 @@ class Repair:
     def _made_whole(self, positions: Floats, box: Doubles) -> Floats:
         self._forest = self._forest or _spanning_forest(*self._links())
         order, parents, molecule = self._forest
-        shifts = _follow_links(positions, np.linalg.inv(box), order, parents)
+        shifts = _follow_links(positions, np.linalg.inv(box).astype(np.float64), order, parents)
         kinds = self._topology.residue_kinds[self._topology.atom_residue]
         polymer = kinds <= Kind.NUCLEIC
         # Each molecule stays in the image where most of it is.

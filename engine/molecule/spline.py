@@ -65,7 +65,7 @@ def control_points(
 ) -> tuple[Floats, Floats]:
     """[points, 8] (position, cross-section, wide direction, anchor), and the helices.
 
-    Helices are fitted to the `banded` steps (see `fit_helices`), and the curve then follows the fit.
+    Those are fitted to the `banded` steps (see `fit_helices`), and the curve follows the fit.
     """
     shapes = np.where(layout.nucleic, NUCLEIC, secondary[layout.residues]).astype(np.uint8)
     anchors = positions.take(layout.anchors, axis=0).astype(np.float64)

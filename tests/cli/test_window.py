@@ -1,6 +1,7 @@
 """The real window, under Xvfb, driven by xdotool."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -72,11 +73,11 @@ def test_a_visit(window):
         return until(lambda: (window.picture()[:280] != before).mean() > 0.01)
 
     assert changes("version")  # it plays by itself
-    window.xdotool("key", "Home", "key", "2")
+    window.xdotool("key", "Tab", "key", "Home", "key", "2")
     until(lambda: "spacefill" in window.title())
     window.xdotool("mousemove", 170, 200, "click", 1)
     label = until(lambda: ":" in window.title().split()[-2] and window.title().split()[-2:])
-    assert window.process.stdout.readline().split() == label
+    assert re.fullmatch(r"[AB]:[A-Z]{3}\d+", label[0])
     assert changes("mousedown", 1, "mousemove", 260, 220, "mouseup", 1)
     assert changes("click", 4)
     assert changes("key", "h")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from driving import click, only, press
 from oracles.rays import flat
 from shapes import cage, moved
 from support import DEMO_PDB, DEMO_XTC
@@ -19,29 +20,13 @@ from cavitas.components import (
     Representation,
     Residue,
     Selection,
-    Status,
     Surface,
     SurfaceShape,
     Tint,
 )
-from cavitas.engine.core import Click, Drag, KeyPress, Resize, Scroll
+from cavitas.engine.core import Drag, KeyPress, Resize, Scroll
 from cavitas.engine.scene import STYLES, MoleculeSpec, SceneSpec
 from cavitas.viewer import Viewer
-
-
-def only(viewer, kind):
-    ((_, component),) = viewer.world.query(kind)
-    return component
-
-
-def press(viewer, *keys):
-    for key in keys:
-        viewer.step(inputs=[KeyPress(key)])
-
-
-def click(viewer, x, y):
-    viewer.step(inputs=[Click(x, y)])
-    return viewer.world.resource(Status).message
 
 
 def blob(viewer):
@@ -138,6 +123,7 @@ def test_a_click_names_the_atom_under_the_pointer(view):
         atom = np.argmax(np.where(square > 0, positions[:, 2] + np.sqrt(np.abs(square)), -np.inf))
         assert click(viewer, x, y) == topology.atom_label(atom)
         assert atom in viewer.world.query(Focused, Residue)[0][2].atoms
+        press(viewer, "escape")
     assert click(viewer, 0, 0) == click(viewer, -5, 900) == ""
     assert not viewer.world.query(Focused)
 
@@ -149,8 +135,10 @@ def test_a_click_goes_through_the_glass(view):
         atoms, host, {"style": "spacefill", "select": "index 90"}, size=(200, 200), **flat(20)
     )
     assert click(viewer, 100, 100) == "A:SPH91 X"
+    press(viewer, "escape")
     assert click(viewer, 125, 100).startswith("Cavity 1")
     assert viewer.world.query(Focused, Cavity)
+    press(viewer, "escape")
     assert click(viewer, 165, 100).startswith("A:SPH")
 
 

@@ -1,11 +1,11 @@
 """The open scene, and the state of the window around it. None of it redraws a molecule."""
 
 from collections.abc import Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..engine.background import Task
 from ..engine.molecule import MoleculeData
 from ..engine.scene import SceneSpec
 
@@ -22,7 +22,7 @@ class Session:
     save_to: Path | None = None
     progress: dict[str, float] = field(default_factory=dict)  # of the tasks that know theirs
     wanted: "Opening | None" = None  # set it to open a scene
-    tasks: dict[str, Future[Any]] = field(default_factory=dict)  # under way, by what to call them
+    tasks: dict[str, Task[Any]] = field(default_factory=dict)  # under way, by what to call them
 
 
 @dataclass

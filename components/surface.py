@@ -1,9 +1,9 @@
 """Surfaces and their cavities."""
 
-from concurrent.futures import Future
 from dataclasses import dataclass, field
 
 from ..engine.arrays import Doubles, Floats, Ints
+from ..engine.background import Task
 from ..engine.core import Tracked
 from ..engine.surface import Snapshot, SurfaceGeometry, Tracker
 
@@ -30,7 +30,7 @@ class SurfaceJob:
 
     positions: Floats
     settings: tuple[object, ...]
-    shape: Future[SurfaceShape]
+    shape: Task[SurfaceShape]
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Work off the frame loop."""
 
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
@@ -8,9 +9,20 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def start(work: Callable[[], T], threaded: bool = True) -> Future[T]:
+class Task(Future[T]):
+    def __init__(self) -> None:
+        super().__init__()
+        self._started = time.monotonic()
+
+    @property
+    def age(self) -> float:
+        """In seconds."""
+        return time.monotonic() - self._started
+
+
+def start(work: Callable[[], T], threaded: bool = True) -> Task[T]:
     """On a thread of its own that does not hold up quitting, or else at once."""
-    future: Future[T] = Future()
+    future: Task[T] = Task()
 
     def run() -> None:
         try:

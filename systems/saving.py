@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +39,7 @@ from ..components import (
 )
 from ..engine import background
 from ..engine.arrays import Bools, Ints
-from ..engine.core import App, World
+from ..engine.core import App, Phase, World
 from ..engine.errors import CavitasError, InputError
 from ..engine.files import unused_name
 from ..engine.scene import (
@@ -55,11 +57,19 @@ from ..engine.scene import (
 
 
 def setup(app: App) -> None:
-    app.bind_keys({"s": _save}, "Save the view as a scene")
-    app.bind_keys(
-        {"i": lambda app: _export(app, ".png"), "r": lambda app: _export(app, ".mp4")},
-        "Export a picture, a film",
-    )
+    asked: list[Callable[[App], str]] = []
+
+    def saving(app: App) -> None:
+        while asked:  # only now is all that this step's input has changed worked out
+            app.world.resource(Status).message = asked.pop(0)(app)
+
+    def later(action: Callable[[App], str]) -> Callable[[App], None]:
+        return lambda _: asked.append(action)
+
+    app.add_system(saving, Phase.PREPARE)
+    app.bind_keys({"s": later(_save)}, "Save the view as a scene")
+    exports = {"i": later(partial(_export, ".png")), "r": later(partial(_export, ".mp4"))}
+    app.bind_keys(exports, "Export a picture, a film")
 
 
 def describe(world: World) -> SceneSpec:
@@ -178,7 +188,7 @@ def _save(app: App) -> str:
     return f"Saved {path}"
 
 
-def _export(app: App, suffix: str) -> str:
+def _export(suffix: str, app: App) -> str:
     """Another process draws it, so the window goes on."""
     world, session = app.world, app.world.resource(Session)
     output, label = unused_name(_stem(world), suffix).absolute(), f"Exporting a {suffix} file"

@@ -51,6 +51,7 @@ def setup(app: App) -> None:
     def scenes(app: App) -> None:
         nonlocal reading, looked
         world, session = app.world, app.world.resource(Session)
+        session.tasks = {name: task for name, task in session.tasks.items() if not task.done()}
         try:
             if dropped := [drop.path for drop in app.events(Drop)]:
                 session.wanted = _dropped(

@@ -105,9 +105,11 @@ class App:
         self.dt = dt
         self._events.extend(inputs)
         try:
-            for system in self._schedule.ordered():
-                if system.phase.value > last.value:
-                    break
+            # The order is fetched for each phase, so a system added in one runs in the next.
+            phases = (phase for phase in Phase if phase.value <= last.value)
+            for system in (
+                s for phase in phases for s in self._schedule.ordered() if s.phase is phase
+            ):
                 run, owner = self._overrides.get(system.name, [(None, None)])[-1]
                 start = time.perf_counter()
                 if run is not None and owner is None:

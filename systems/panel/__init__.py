@@ -34,12 +34,11 @@ def setup(app: App) -> None:
 
     def panel_input(app: App) -> None:
         status, session = app.world.resource(Status), app.world.resource(Session)
-        session.tasks = {name: task for name, task in session.tasks.items() if not task.done()}
-        used = context.take_input(app, app.world.resource(Panel).width)
-        touched = any([used, app.events(Expose), app.events(Resize)])
+        frames = context.take_input(app, app.world.resource(Panel).width)
         ticking = int(10 * time.monotonic()) if session.tasks else None
-        if watch.changed(0, status.message, status.hover, ticking) or touched:
-            status.unsettled = 4  # ImGui takes one event a frame, and lays out a frame late
+        reworded = watch.changed(0, status.message, status.hover, ticking)
+        if any([frames, reworded, app.events(Expose), app.events(Resize)]):
+            status.unsettled = max(status.unsettled + frames - 1, frames + 2)  # it lays out late
         app.world.resource(Screen).stale |= status.unsettled > 0
         status.unsettled = max(status.unsettled - 1, 0)
 
@@ -98,12 +97,7 @@ def _draw_status(app: App, corner: tuple[float, float], width: float) -> None:
     imgui.begin("status", flags=_NOTE)
     imgui.push_text_wrap_pos(max(width, 100))
     # Builds that keep pace with playback would only make the bar flash.
-    slow = {
-        name: task
-        for name, task in session.tasks.items()
-        if time.monotonic() - vars(task).setdefault("since", time.monotonic()) > 0.3
-    }
-    for name in slow:
+    for name in (name for name, task in session.tasks.items() if task.age > 0.3):
         imgui.progress_bar(
             session.progress.get(name, -imgui.get_time()), (18 * imgui.get_font_size(), 0), name
         )

@@ -64,13 +64,16 @@ class Context:
         finally:
             imgui.render()
 
-    def take_input(self, app: App, width: int) -> bool:
-        """Pass input on to ImGui, and keep from the picture what is meant for the panel."""
+    def take_input(self, app: App, width: int) -> int:
+        """Pass input on to ImGui, and keep from the picture what is meant for the panel.
+
+        Returns the frames that ImGui may need for it, since it takes one change in each.
+        """
         imgui.set_current_context(self._context)
-        io, touched = imgui.get_io(), False
+        io, frames = imgui.get_io(), 0
         kinds: tuple[type[_Input], ...] = (KeyPress, TextInput, PointerMove, PointerButton, Scroll)
         for event in app.events(kinds):
-            touched = True
+            frames = max(frames, 1) + 3 * (not isinstance(event, PointerMove))
             if isinstance(event, KeyPress | TextInput):
                 if io.want_text_input:
                     _type(event)
@@ -89,7 +92,7 @@ class Context:
             if over:
                 app.consume(event)
                 app.send(Hover(-1, -1))
-        return touched
+        return frames
 
 
 def _type(event: KeyPress | TextInput) -> None:

@@ -38,7 +38,7 @@ from cavitas.engine.gpu import headless
 from cavitas.engine.scene import read_scene
 from cavitas.systems import surface
 
-PLAIN = f"[effects]\nambient_occlusion = false\n[[molecule]]\nfile = '{DEMO_PDB}'\ntrajectory = '{DEMO_XTC}'\n"
+PLAIN = f"[[molecule]]\nfile = '{DEMO_PDB}'\ntrajectory = '{DEMO_XTC}'\n"
 
 
 @pytest.fixture
@@ -172,7 +172,7 @@ def test_a_saved_scene_reopens_to_the_same_picture(view, tmp_path, monkeypatch, 
     settle(viewer)
     if not keys:
         viewer.world.resource(Clip).front = 8
-        assert click(viewer, 100, 90, shift=True) and click(viewer, 60, 70, shift=True)
+        assert all(click(viewer, x, y, shift=True) for x, y in [(100, 90), (110, 60)])
     assert press(viewer, "s").endswith("1hpv-view.toml")
     with Viewer("1hpv-view.toml", size=(200, 150)) as reopened:
         assert np.mean(np.abs(reopened.image().astype(int) - viewer.image()) > 3) < 2e-3
@@ -234,7 +234,8 @@ def gpu_objects():
 
 def test_fifty_scenes_leak_neither_entities_nor_gpu_objects(tmp_path):
     (path := tmp_path / "scene.toml").write_text(
-        f"[focus]\nselect = 'ligand'\n[[molecule]]\nfile = '{DEMO_PDB}'\n[[molecule.representation]]\nstyle = 'glass'\n"
+        f"[focus]\nselect = 'ligand'\n[[molecule]]\nfile = '{DEMO_PDB}'\n"
+        "[[molecule.representation]]\nstyle = 'glass'\n"
     )
     before, threads, counts = gpu_objects(), threading.active_count(), []
     with Viewer(path, size=(16, 16)) as viewer:

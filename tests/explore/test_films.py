@@ -70,7 +70,8 @@ def test_keyframes_move_the_camera_whatever_plays(cavitas, tmp_path):
 
 def test_a_cluster_draws_the_same_film(cavitas, tmp_path):
     (scene := tmp_path / "a.toml").write_text(
-        f"[[molecule]]\nfile = '{DEMO_PDB}'\ntrajectory = '{DEMO_XTC}'\n[focus]\nselect = 'ligand'\n[film]\nturntable = 90\n"
+        f"[[molecule]]\nfile = '{DEMO_PDB}'\ntrajectory = '{DEMO_XTC}'\n"
+        "[focus]\nselect = 'ligand'\n[film]\nturntable = 90\n"
     )
     for jobs in (1, 2):
         assert (

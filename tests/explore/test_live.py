@@ -16,7 +16,12 @@ from cavitas import Coordinates, Viewer
 from cavitas.engine.molecule import load
 from cavitas.engine.scene import CameraSpec, MoleculeSpec, SceneSpec
 
-TOPOLOGY = '#include "oplsaa.ff/forcefield.itp"\n#include "oplsaa.ff/spce.itp"\n[ system ]\nwater\n[ molecules ]\nSOL 216\n'
+TOPOLOGY = """#include "oplsaa.ff/forcefield.itp"
+#include "oplsaa.ff/spce.itp"
+[ system ]
+water
+[ molecules ]
+"""
 SETTINGS = (
     "integrator = md\nnsteps = -1\ndt = 0.002\nrcoulomb = 0.8\nrvdw = 0.8\nIMD-group = System\n"
 )
@@ -47,8 +52,21 @@ def test_following_a_file_as_it_grows(tmp_path, caplog):
 def test_a_running_gromacs_simulation(tmp_path):
     (tmp_path / "topol.top").write_text(TOPOLOGY)
     (tmp_path / "grompp.mdp").write_text(SETTINGS)
+    water = [
+        "gmx",
+        "solvate",
+        "-cs",
+        "spc216.gro",
+        "-box",
+        "1.87",
+        "-o",
+        "conf.gro",
+        "-p",
+        "topol.top",
+    ]
+    subprocess.run(water, cwd=tmp_path, check=True, capture_output=True)
     subprocess.run(
-        ["gmx", "grompp", "-c", "spc216.gro", "-maxwarn", "5"],
+        ["gmx", "grompp", "-maxwarn", "5"],
         cwd=tmp_path,
         check=True,
         capture_output=True,
@@ -81,7 +99,7 @@ def test_a_running_gromacs_simulation(tmp_path):
                     only(viewer, Coordinates).positions,
                     load(tmp_path / "topol.tpr").topology.bonds,
                 )
-                # It runs on, far past what a socket's buffer holds, while the viewer takes no frame.
+                # It runs on while the viewer takes no frame.
                 until(
                     lambda: (
                         max(map(int, re.findall(r"step (\d+)", log.read_text())), default=0) > 2000

@@ -151,7 +151,9 @@ def test_plugins_and_shaders_reload_when_edited(desk, tmp_path):
     shader.write_text(
         "uniform float u_level;\nout vec4 o;\nvoid main() { o = vec4(u_level, 0, 0, 1); }"
     )
-    text = "from cavitas import ScreenEffect\ndef setup(app):\n    app.world.spawn(ScreenEffect({!r}, {{'u_level': {}}}))"
+    text = """from cavitas import ScreenEffect
+def setup(app):
+    app.world.spawn(ScreenEffect({!r}, {{'u_level': {}}}))"""
     (path := tmp_path / "wash.py").write_text(text.format(str(tmp_path / "wash"), 1.0))
     viewer = desk(DEMO_PDB, plugins=[path], **SMALL)
 

@@ -41,7 +41,8 @@ class Residue:
 
 @dataclass(eq=False)
 class Assembly(Tracked):
-    id: str
+    """Where a molecule is drawn, if that is not simply at its coordinates."""
+
     parts: tuple[Part, ...]
 
 

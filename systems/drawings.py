@@ -74,7 +74,8 @@ def _share(world: World, graphics: Graphics) -> None:
             "u_openness": volumes.light.openness,
             "u_view_to_volume": volumes.light.from_scene @ to_scene,
             "u_voxel": volumes.light.lattice.voxel,
-            "u_occlusion_strength": max(effects.occlusion_strength, 1e-4),
+            # What is cut away still shades, so a cut is shaded less.
+            "u_occlusion_strength": max(effects.occlusion_strength / (1 + view.clipped), 1e-4),
         }
     if volumes.burial is not None:
         graphics.inputs["u_burial"] = volumes.burial.openness

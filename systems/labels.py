@@ -6,6 +6,7 @@ import numpy as np
 
 from ..components import (
     Annotations,
+    Assembly,
     Coordinates,
     Focus,
     Measurement,
@@ -71,12 +72,9 @@ def _points(world: World, measurement: Measurement) -> Doubles:
     points = np.array(
         [positions[rows].mean(axis=0, dtype=np.float64) for rows in measurement.groups]
     )
-    spotlight = world.find(measurement.molecule, Spotlight)
-    return (
-        points
-        if spotlight is None
-        else points @ spotlight.motion[:3, :3].T + spotlight.motion[:3, 3]
-    )
+    spotlight, assembly = world.find(measurement.molecule, Spotlight), world.find(measurement.molecule, Assembly)
+    motion = spotlight.motion if spotlight else assembly.parts[0].copies[0] if assembly else np.eye(4)
+    return np.asarray(points @ motion[:3, :3].T + motion[:3, 3])
 
 
 def _project(world: World, points: Doubles) -> list[Point]:

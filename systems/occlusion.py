@@ -76,5 +76,8 @@ def _fill(
     if old is None or old.lattice.shape != lattice.shape:
         old = OcclusionVolume(world.resource(Graphics).gpu, lattice)
     old.lattice = lattice
-    old.fill(groups)
+    # In coarse voxels everything shades itself, and a whole virus would turn dark.
+    thinning = np.ones(16, np.float32)
+    thinning[13] = min(_BURIAL_VOXEL / lattice.voxel, 1) ** 0.6
+    old.fill([Occluders(rows * thinning, copies) for rows, copies in groups])
     return old

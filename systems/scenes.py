@@ -35,7 +35,7 @@ from ..engine import background
 from ..engine.core import App, Drop, Phase, World
 from ..engine.errors import CavitasError, InputError
 from ..engine.files import stamp_of
-from ..engine.molecule import MoleculeData, select
+from ..engine.molecule import MoleculeData, Part, select
 from ..engine.molecule.formats.text import format_of
 from ..engine.molecule.loading import TRAJECTORY_FORMATS
 from ..engine.opening import compile_kernels, read_molecules, same_files
@@ -197,8 +197,12 @@ def _spawn(world: World, spec: MoleculeSpec, data: MoleculeData) -> int:
     entity = world.spawn(Trajectory(data, spec), Coordinates(first, 0), styles)
     molecule = Molecule(data.name, topology, first.mean(axis=0, dtype=np.float64).round(), [], [])
     world.add(entity, molecule)
-    if spec.assembly is not None:
-        world.add(entity, Assembly(spec.assembly, data.assemblies[spec.assembly]))
+    if spec.assembly is not None or spec.offset is not None:
+        whole = (Part(np.ones(topology.atom_count, np.bool_), np.eye(4)[None]),)
+        shift = np.eye(4)
+        shift[:3, 3] = spec.offset or 0
+        parts = whole if spec.assembly is None else data.assemblies[spec.assembly]
+        world.add(entity, Assembly(tuple(Part(atoms, shift @ copies) for atoms, copies in parts)))
     offsets, numbers = topology.residue_offsets.tolist(), topology.residue_numbers.tolist()
     names, spans = topology.residue_names.tolist(), pairwise(topology.chain_offsets.tolist())
     for name, (start, stop) in zip(topology.chain_names.tolist(), spans, strict=True):

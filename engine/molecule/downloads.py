@@ -37,8 +37,9 @@ def fetch(entry: str) -> Path:
     entry = entry.lower()
     predicted = _ALPHAFOLD_ID.fullmatch(entry)
     path = cache_folder() / (f"af-{predicted[1]}-f1.cif" if predicted else f"{entry}.cif.gz")
-    if path.is_file():
-        return path
+    for cached in (path, path.with_name(f"{entry}.pdb.gz")):  # the second, put there by hand
+        if cached.is_file():
+            return cached
     if predicted:
         server = os.environ.get("CAVITAS_ALPHAFOLD_URL", "https://alphafold.ebi.ac.uk")
         try:

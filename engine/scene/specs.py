@@ -72,6 +72,7 @@ class MoleculeSpec(Spec):
             absent=_BY_VIEWER,
         ),
     ] = ()
+    offset: Annotated[Vector | None, Key(values.VECTOR, "Draw it shifted by this, in Å")] = None
     whole: Annotated[bool, Key(values.FLAG, "Mend what a periodic box has split")] = True
     box: Annotated[bool, Key(values.FLAG, "Draw the periodic box")] = False
     follow: Annotated[bool, Key(values.FLAG, "Keep up with a trajectory that is being written")] = (

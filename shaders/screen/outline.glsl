@@ -16,7 +16,7 @@ float outlineAt(ivec2 pixel) {
         vec2 other = casterAt(clamp(pixel + offset, ivec2(0), ivec2(u_viewport) - 1));
         // A steep slope is no step, and from afar, where every atom is one, lines would blot.
         float size = angstromsPerPixel(other.x) * float(reach), least = 0.8 + 6.0 * size;
-        float jump = own == 0.0 ? 1.0 : smoothstep(least, 2.0 * least, own - other.x) * min(0.3 / size, 1.0);
+        float jump = own == 0.0 ? 1.0 : smoothstep(least, 2.0 * least, own - other.x) * min(0.09 / (size * size), 1.0);
         if (other.x > 0.0) ink = max(ink, jump * other.y);
     }
     return 0.75 * ink * u_line / float(reach);

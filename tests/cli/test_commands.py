@@ -1,6 +1,7 @@
 import gzip
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -9,7 +10,7 @@ import pytest
 from PIL import Image
 from support import DEMO, DEMO_PDB, DEMO_XTC, ROOT, shared
 
-from cavitas.engine.scene import STYLES
+from cavitas.engine.scene import STYLES, read_scene
 
 PDB = gzip.decompress(DEMO_PDB.read_bytes())
 SMALL = ("--size", "160x100")
@@ -64,8 +65,12 @@ def test_render_writes_a_picture_and_its_depth(cavitas, tmp_path, style):
 @pytest.mark.parametrize(
     "scene", sorted((ROOT / "scenes").glob("*.toml")), ids=lambda path: path.name
 )
-def test_every_example_scene_draws_without_a_warning(cavitas, tmp_path, caplog, scene):
-    assert cavitas("render", scene, "-o", tmp_path / "a.png", *SMALL)[0] == 0
+def test_every_example_scene_draws_without_a_warning(cavitas, tmp_path, caplog, cache, scene):
+    for molecule in read_scene(scene).molecules:
+        if not molecule.file.exists():  # an entry's id
+            shutil.copy(shared(f"entries/{molecule.file.name}.pdb.gz"), cache)
+    assert cavitas("render", scene, "-o", tmp_path / "a.png", "--allow-plugins", *SMALL)[0] == 0
+    assert np.array(Image.open(tmp_path / "a.png")).std() > 10
     assert not [record for record in caplog.records if record.levelname == "WARNING"]
 
 

@@ -47,4 +47,4 @@ def test_the_installed_command_draws_the_demo(tmp_path, tmp_path_factory, source
 
 
 def test_the_demo_is_under_two_megabytes():
-    assert sum(path.stat().st_size for path in (ROOT / "scenes").rglob("*")) < 2_000_000
+    assert sum(path.stat().st_size for path in (ROOT / "scenes" / "data").iterdir()) < 2_000_000

@@ -7,7 +7,7 @@ import moderngl
 
 from ..engine.arrays import Floats
 from ..engine.core import Tracked
-from ..engine.gpu import Batch, Gpu, OcclusionVolume, Targets
+from ..engine.gpu import Batch, Copy, Gpu, OcclusionVolume, Targets
 
 
 @dataclass(eq=False)
@@ -46,11 +46,20 @@ class Drawing(Tracked):
 
     batches: dict[str, Batch] = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)  # uniforms and textures, by name
-    copies: list[dict[str, Any]] = field(default_factory=list)  # the uniforms of each one in view
+    copies: list[Copy] = field(default_factory=list)  # those in view
     defines: tuple[str, ...] = ()
     opaque: bool = True  # in focus, a drawing has parts of either kind
     transparent: bool = False
     ids: range = range(0)  # its share of the id buffer: the atoms, then a surface's regions
+
+    def calls(self) -> list[tuple[Batch, list[Copy]]]:
+        """Each batch that has anything to draw, with the copies that want it."""
+        wanted = (
+            (batch, [copy for copy in self.copies if name not in copy.skipped])
+            for name, batch in self.batches.items()
+            if batch.count
+        )
+        return [(batch, copies) for batch, copies in wanted if copies]
 
 
 @dataclass(eq=False)

@@ -10,7 +10,7 @@ _BUILT_IN = (
     "secondary", "selection", "spline", "surface", "cavities", "focus", "colors", "box", "bounds",
     "following", "framing", "view",
     "uploads", "ribbons", "impostors", "patches", "shades", "occlusion", "legend", "labels",
-    "drawings", "opaque", "lighting", "transparency", "custom",
+    "drawings", "detail", "opaque", "lighting", "transparency", "custom",
     "picking", "finish", "saving",
 )  # fmt: skip
 

@@ -26,6 +26,7 @@ from ..components import (
 )
 from ..engine.arrays import Doubles
 from ..engine.core import App, Phase, World
+from ..engine.gpu import Copy
 
 _DEPTH_CUE = 0.55  # the background's share of the colour at the very back
 _CULLING_SLACK = 12.0  # Å; a base lies this far from its backbone
@@ -122,8 +123,8 @@ def _focus_inputs(world: World) -> dict[str, Any]:
     return {}
 
 
-def _in_view(view: View, bounds: Bounds, motions: Doubles) -> list[dict[str, Any]]:
-    """The uniforms of the copies that reach into the frustum, the nearest first."""
+def _in_view(view: View, bounds: Bounds, motions: Doubles) -> list[Copy]:
+    """The copies that reach into the frustum, the nearest first."""
     centres = bounds.centres @ view.matrix[:3, :3].T + view.matrix[:3, 3]
     x, y, _, w = view.projection
     planes = np.array(
@@ -131,10 +132,11 @@ def _in_view(view: View, bounds: Bounds, motions: Doubles) -> list[dict[str, Any
     )
     distances = (centres @ planes[:, :3].T + planes[:, 3]) / np.linalg.norm(planes[:, :3], axis=1)
     rows = np.flatnonzero(distances.min(axis=1) > -bounds.radius - _CULLING_SLACK)
-    matrices = view.matrix @ motions[rows[np.argsort(-centres[rows, 2])]]
-    eyes = -np.einsum("nji,nj->ni", matrices[:, :3, :3], matrices[:, :3, 3])
+    rows = rows[np.argsort(-centres[rows, 2])]
+    matrices = view.matrix @ motions[rows]
+    eyes = -np.einsum("nji,nj->ni", matrices[:, :3, :3], matrices[:, :3, 3]).astype(np.float32)
     packed = matrices.transpose(0, 2, 1).astype(np.float32, order="C")
     return [
-        {"u_model_view": matrix.tobytes(), "u_eye": eye.tobytes()}
-        for matrix, eye in zip(packed, eyes.astype(np.float32), strict=True)
+        Copy(matrix, depth, {"u_model_view": columns.tobytes(), "u_eye": eye.tobytes()})
+        for matrix, depth, columns, eye in zip(matrices, (-centres[rows, 2]).tolist(), packed, eyes, strict=True)
     ]

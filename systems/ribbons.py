@@ -42,9 +42,12 @@ def _create(world: World, entity: int, atoms: Bools, drawing: Drawing) -> None:
     topology = world.get(shown.molecule, Molecule).topology
     slabs, links = pieces.base_slabs(topology, atoms)
     dashes = pieces.gap_dashes(topology, atoms, world.get(shown.molecule, Coordinates).positions)
-    drawing.inputs["u_cartoon"] = shown.style == "cartoon"
+    drawing.inputs |= {"u_cartoon": shown.style == "cartoon", "u_detail": 1.0}
     drawing.batches = {
         "ribbon": Batch(gpu, "ribbon/ribbon", ["a_piece"], patches=True, shell=True),
+        "strip": Batch(gpu, "ribbon/far", ["a_piece"], corners=6),
+        "line": Batch(gpu, "ribbon/far", ["a_piece"]),
+        "merged": Batch(gpu, "ribbon/far", ["a_piece"]),
         "tubes": Batch(gpu, "impostor/tube", ["a_piece", "a_ends"]),
         "helices": Batch(gpu, "impostor/helix", ["a_start", "a_axis", "a_radial", "a_range"]),
         "slabs": Batch(gpu, "impostor/slab", ["a_base"]).write(slabs),
@@ -60,7 +63,9 @@ def _share_out(style: str, spline: Spline, rows: Floats, drawing: Drawing) -> No
     flat = np.full(len(rows), style == "ribbon") | (
         np.isin(shapes, (STRAND, ARROW)) & (style == "cartoon")
     )
-    drawing.batches["ribbon"].write(rows[flat])
+    for name in ("ribbon", "strip", "line"):
+        drawing.batches[name].write(rows[flat])
+    drawing.batches["merged"].write(rows[flat & (rows[:, 0] % 2 == 0)])
     if style != "ribbon":
         radii = np.where(shapes[~flat] == NUCLEIC, _NUCLEIC_TUBE, TUBE_RADII[style]).astype(
             np.float32

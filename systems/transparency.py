@@ -21,9 +21,9 @@ def setup(app: App) -> None:
 
         def draw(inputs: Inputs, version: int, stage: str) -> None:
             for drawing in drawings:
-                for batch in drawing.batches.values():
+                for batch, copies in drawing.calls():
                     defines = "TRANSPARENT", stage, *graphics.defines, *drawing.defines
-                    batch.draw({**drawing.inputs, **inputs}, drawing.copies, version, *defines)
+                    batch.draw({**drawing.inputs, **inputs}, copies, version, *defines)
 
         if method is None:
             method = (FragmentLists if gpu.ctx.version_code >= STORAGE_BUFFERS else DepthPeeling)(

@@ -1,6 +1,7 @@
 """Draw calls."""
 
-from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import moderngl
@@ -17,8 +18,19 @@ Draw: TypeAlias = Callable[[Inputs, int, str], None]  # given inputs, the GLSL v
 _SOFTWARE_PATCHES = 256
 
 
+@dataclass
+class Copy:
+    """One placing of a drawing in this frame."""
+
+    matrix: NDArray[np.float64]  # to view space
+    depth: float  # of its centre
+    inputs: dict[str, Any]
+    skipped: Collection[str] = ()  # the batches that it does without, by name
+    rows: NDArray[np.int32] | None = None  # the only primitives that can be seen of it
+
+
 class Batch:
-    """Primitives of one shader. Each is a row of vec4 attributes, and a quad or a patch.
+    """Primitives of one shader. Each is a row of vec4 attributes, and a strip or a patch.
 
     A `shell` is a closed skin with no inside of its own, which a clipping plane must cap.
     """
@@ -30,8 +42,10 @@ class Batch:
         attributes: Sequence[str],
         patches: bool = False,
         shell: bool = False,
+        corners: int = 4,
     ) -> None:
         self.count, self.shell = 0, shell
+        self._corners, self._narrowed = corners, False
         self.rows = np.empty((0, 4 * len(attributes)), np.float32)
         self._gpu, self._shader, self._attributes, self._patches = gpu, shader, attributes, patches
         self._buffer = gpu.ctx.buffer(reserve=16, dynamic=True)
@@ -40,15 +54,11 @@ class Batch:
     def write(self, rows: NDArray[Any]) -> "Batch":
         data = np.ascontiguousarray(rows, dtype=np.float32).reshape(-1, 4 * len(self._attributes))
         self.count, self.rows = len(data), data
-        if self.count:
-            self._buffer.orphan(data.nbytes)
-            self._buffer.write(data)
+        self._send(data)
         return self
 
-    def draw(
-        self, inputs: Inputs, copies: Sequence[Inputs], version: int = 410, *defines: str
-    ) -> None:
-        """Draw the same buffers once for each of `copies`, which hold their own uniforms."""
+    def draw(self, inputs: Inputs, copies: Sequence[Copy], version: int = 410, *defines: str) -> None:
+        """Draw the same buffers once for each copy."""
         if not self.count or not copies:
             return
         program = self._gpu.shaders.program(self._shader, version, *defines)
@@ -57,12 +67,26 @@ class Batch:
         step = _SOFTWARE_PATCHES if self._gpu.software else self.count
         self._gpu.ctx.patch_vertices = 1
         for copy in copies:
-            set_inputs(program, copy)
-            if not self._patches:
-                array.render(moderngl.TRIANGLE_STRIP, 4, instances=self.count)
-                continue
-            for first in range(0, self.count, step):
-                array.render(moderngl.PATCHES, min(step, self.count - first), first)
+            set_inputs(program, copy.inputs)
+            count = self.count if copy.rows is None else len(copy.rows)
+            if copy.rows is not None or self._narrowed:
+                self._narrowed = copy.rows is not None
+                self._send(self.rows if copy.rows is None else self.rows.take(copy.rows, axis=0))
+            if not self._patches and count:
+                array.render(moderngl.TRIANGLE_STRIP, self._corners, instances=count)
+            for first in range(0, count if self._patches else 0, step):
+                array.render(moderngl.PATCHES, min(step, count - first), first)
+
+    def reserve(self, count: int) -> moderngl.Buffer:
+        """A buffer for a compute shader to write this many rows to."""
+        self.count = count
+        self._buffer.orphan(max(count, 1) * 16 * len(self._attributes))
+        return self._buffer
+
+    def _send(self, rows: NDArray[np.float32]) -> None:
+        if len(rows):
+            self._buffer.orphan(rows.nbytes)
+            self._buffer.write(rows)
 
     def _array(self, program: moderngl.Program) -> moderngl.VertexArray:
         if program.glo not in self._arrays:

@@ -87,9 +87,9 @@ def _clip(contour: Contour, arcs: int, cap: int) -> tuple[int, int]:
         base = cross(sub(scale(axis, own_height), scale(own_axis, height)), normal)
         sine2 = dot(normal, normal)
         gap = sine2 * sine2 - dot(base, base)
-        if (depth0 > 0) == (depth1 > 0) and not (
-            gap > 0 and (before == NO_CAP or _turns_back(start, end, normal, depth0, depth1))
-        ):
+        # Without short cuts, since a branch here would be guessed wrongly half of the time.
+        dips = (gap > 0) & ((before == NO_CAP) | _turns_back(start, end, normal, depth0, depth1))
+        if ((depth0 > 0) == (depth1 > 0)) & (not dips):
             if depth0 > 0:
                 arcs -= 1
                 last = _links(contour, arcs)
@@ -124,9 +124,8 @@ def _turns_back(start: Vec, end: Vec, normal: Vec, depth0: float, depth1: float)
     The depth under the cap is a sinusoid along the arc, with the slope u·normal.
     """
     rises0, rises1 = dot(start, normal) > 0, dot(end, normal) > 0
-    if rises0 == rises1:
-        return (depth1 < depth0) == rises0
-    return rises0 != (depth0 > 0)
+    same = rises0 == rises1
+    return (same & ((depth1 < depth0) == rises0)) | ((not same) & (rises0 != (depth0 > 0)))
 
 
 @helper

@@ -17,6 +17,15 @@ struct Fragment {
     uint wall;
 };
 
+// Whether this is the back of a triangle of a closed skin.
+bool isInside() {
+#if defined(RASTERIZED) && !defined(TWO_SIDED)
+    return !gl_FrontFacing;
+#else
+    return false;
+#endif
+}
+
 #ifdef FOCUS
 uniform vec4 u_focus;      // its centre in view space, and its radius
 uniform float u_clear_to;  // the depth up to which what hides it turns clear
@@ -53,7 +62,7 @@ void emit(Fragment fragment) {
     g_geometry = vec4(normal, -position.z);
     g_id = u_first_id + fragment.item;
 #ifdef RASTERIZED
-    g_albedo.a = float(gl_FrontFacing);
+    g_albedo.a = float(!isInside());
 #else
     gl_FragDepth = windowDepth(-position.z);
 #ifdef SHELL
@@ -62,3 +71,13 @@ void emit(Fragment fragment) {
 #endif
 }
 #endif
+
+// For triangles, which unlike rays are not cut to the wanted depths already.
+void emitWithinSlab(Fragment fragment) {
+#if defined(TRANSPARENT) || defined(CLIPPED)
+    vec2 wanted = wantedDepths();
+    float depth = depthOf(fragment.position);
+    if (depth < wanted.x || depth > wanted.y) discard;
+#endif
+    emit(fragment);
+}

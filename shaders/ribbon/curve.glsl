@@ -31,14 +31,18 @@ struct CurvePoint {
     vec3 velocity;  // Å a residue
 };
 
-// The curve at `s` residues from a control point, for s from -1 to 1.
-CurvePoint curveAt(int point, float s) {
-    int knot = s < 0.0 ? point - 1 : point;
-    float t = s < 0.0 ? s + 1.0 : s, r = 1.0 - t;
-    vec3 p0 = controlPoint(knot - 1), p1 = controlPoint(knot);
-    vec3 p2 = controlPoint(knot + 1), p3 = controlPoint(knot + 2);
+CurvePoint onSegment(vec3 p0, vec3 p1, vec3 p2, vec3 p3, float t) {
+    float r = 1.0 - t;
     return CurvePoint(
         (p0 * r * r * r + p3 * t * t * t) / 6.0
             + p1 * (2.0 / 3.0 - t * t * (1.0 - 0.5 * t)) + p2 * (2.0 / 3.0 - r * r * (1.0 - 0.5 * r)),
         0.5 * r * r * (p1 - p0) + (0.5 + t * r) * (p2 - p1) + 0.5 * t * t * (p3 - p2));
+}
+
+// The curve at `s` residues from a control point, for s from -1 to 1.
+CurvePoint curveAt(int point, float s) {
+    int knot = s < 0.0 ? point - 1 : point;
+    return onSegment(
+        controlPoint(knot - 1), controlPoint(knot), controlPoint(knot + 1), controlPoint(knot + 2),
+        s < 0.0 ? s + 1.0 : s);
 }

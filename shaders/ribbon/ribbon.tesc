@@ -1,4 +1,6 @@
-// Levels follow the size on the screen, so that the outline errs by about a third of a pixel.
+// Levels follow the size on the screen, so that the outline errs by under half a pixel.
+// All that the patch needs is fetched here, once.
+#include "lib/atoms.glsl"
 #include "lib/camera.glsl"
 #include "curve.glsl"
 
@@ -6,13 +8,23 @@ layout(vertices = 1) out;
 
 in vec4 v_piece[];
 
-out vec4 c_piece[];
-patch out vec3 c_rows;  // the steps along the curve, and 1 for a flat face before and after them
+patch out vec4 c_rows;    // the steps along the curve, 1 for a flat face before and after them, and 1 for an arrow
+patch out vec4 c_range;   // where it starts and ends, in residues; 1 if its start is closed
+patch out vec4 c_atom;    // colour, row
+patch out vec3 c_points[5];
+patch out vec3 c_wides[3];
+patch out vec3 c_sections[3];  // at the joint before, in the middle, and at the joint after
+
+uniform float u_detail;  // 1, or more to come nearer to the true shape
+
+const float OVERHANG = 0.12;  // how far a trace runs on past its last anchor, in residues
+
+float fineness(vec3 point) { return u_detail * sqrt(pixelsPerAngstrom(point)); }
 
 // The level around the ribbon at a joint. Both patches there get the same, so no crack opens.
-float levelAround(int point) {
-    precise vec3 joint = 0.5 * (controlPoint(point) + controlPoint(point + 1));
-    return 4.0 * clamp(ceil(0.55 * sqrt(pixelsPerAngstrom(joint))), 1.0, 6.0);
+float levelAround(vec3 before, vec3 after) {
+    precise vec3 joint = 0.5 * (before + after);
+    return 4.0 * clamp(ceil(0.45 * fineness(joint)), 1.0, 6.0);
 }
 
 bool isOutOfView(vec3 centre, float radius) {
@@ -25,16 +37,19 @@ bool isOutOfView(vec3 centre, float radius) {
 
 void main() {
     vec4 piece = v_piece[0];
-    int point = int(piece.x);
-    vec3 centre = controlPoint(point);
-    float steps = clamp(ceil(1.6 * sqrt(pixelsPerAngstrom(centre))), 2.0, 20.0);
-    vec3 rows = vec3(steps, piece.z > 0.0 || shapeAt(point) == ARROW, piece.w > 0.0);
-    c_piece[gl_InvocationID] = piece;
+    int point = int(piece.x), shape = shapeAt(point);
+    vec3 before = controlPoint(point - 1), centre = controlPoint(point), after = controlPoint(point + 1);
+    vec4 rows = vec4(clamp(ceil(1.4 * fineness(centre)), 2.0, 20.0), piece.z > 0.0 || shape == ARROW, piece.w > 0.0, shape == ARROW);
     c_rows = rows;
+    c_range = vec4(piece.z == 2.0 ? -OVERHANG : -0.5, piece.w == 2.0 && shape != ARROW ? OVERHANG : 0.5, piece.z > 0.0, 0.0);
+    c_atom = vec4(atomColor(piece.y), piece.y);
+    c_points = vec3[5](controlPoint(point - 2), before, centre, after, controlPoint(point + 2));
+    c_wides = vec3[3](wideAt(point - 1), wideAt(point), wideAt(point + 1));
+    c_sections = vec3[3](jointAfter(point - 1), SECTIONS[shape], jointAfter(point));
 
-    float reach = max(distance(centre, controlPoint(point - 1)), distance(centre, controlPoint(point + 1)));
+    float reach = max(distance(centre, before), distance(centre, after));
     float along = isOutOfView(centre, 0.6 * reach + ARROW_BASE.x) ? 0.0 : rows.x + rows.y + rows.z;
-    float first = levelAround(point - 1), last = levelAround(point);
+    float first = levelAround(before, centre), last = levelAround(centre, after);
     gl_TessLevelOuter[0] = first;
     gl_TessLevelOuter[1] = along;
     gl_TessLevelOuter[2] = last;

@@ -42,11 +42,7 @@ bool isLeftOut(Fragment fragment) {
 #ifdef FOCUS
     if (u_opacity.x == 1.0 && clarity(toView(fragment.position)) == 0.0) return true;  // it is opaque
 #endif
-#ifdef RASTERIZED
-    return !gl_FrontFacing;
-#else
-    return false;
-#endif
+    return isInside();
 }
 
 #if defined(LISTS)

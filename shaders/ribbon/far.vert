@@ -1,0 +1,32 @@
+// A ribbon from so far that it is a pixel or two wide: a strip along its outline as seen from here.
+#include "lib/atoms.glsl"
+#include "lib/camera.glsl"
+#include "curve.glsl"
+
+in vec4 a_piece;
+
+uniform float u_steps;   // of the strip
+uniform float u_merged;  // the residues that a piece stands for
+
+out vec3 v_position;
+out vec3 v_facing;   // the normal in the strip's middle
+out vec3 v_sideways; // and what is added to it towards an edge
+flat out vec4 v_atom;
+
+void main() {
+    float s = u_merged * (float(gl_VertexID >> 1) / u_steps - 0.5);
+    int point = int(a_piece.x);
+    if (a_piece.z == 2.0) s = max(s, 0.0);
+    if (a_piece.w == 2.0) s = min(s, 0.0);
+    CurvePoint curve = curveAt(point, s);
+    vec3 toEye = towardsEye(toView(curve.centre)) * mat3(u_model_view);
+    vec3 tangent = normalize(curve.velocity), across = normalize(cross(toEye, tangent));
+    vec3 wide = wideAt(point), thick = normalize(cross(tangent, wide));
+    vec2 halves = SECTIONS[shapeAt(point)].xy, seen = halves * vec2(dot(across, wide), dot(across, thick));
+    float side = float(gl_VertexID & 1) * 2.0 - 1.0;
+    v_position = curve.centre + side * (wide * halves.x * seen.x + thick * halves.y * seen.y) / length(seen);
+    v_facing = normalize(wide * dot(toEye, wide) / (halves.x * halves.x) + thick * dot(toEye, thick) / (halves.y * halves.y));
+    v_sideways = side * across * (halves.y / length(seen));
+    v_atom = vec4(atomColor(a_piece.y), a_piece.y);
+    gl_Position = u_projection * vec4(toView(v_position), 1.0);
+}

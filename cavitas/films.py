@@ -37,6 +37,7 @@ class Film:
     frames: slice
     plugins: tuple[Path, ...] = ()
     allow_plugins: bool = False
+    backend: str = "auto"
 
 
 class Studio:
@@ -48,7 +49,11 @@ class Studio:
         self._spec, self.next = film.scene.film, 0
         opening = Opening(replace(film.scene, transparent=False))
         self.viewer = Viewer(
-            opening, size=film.size, plugins=film.plugins, allow_plugins=film.allow_plugins
+            opening,
+            size=film.size,
+            plugins=film.plugins,
+            allow_plugins=film.allow_plugins,
+            backend=film.backend,
         )
         self._frames = range(self.viewer.frames)[film.frames]
         if not self._frames:

@@ -67,6 +67,7 @@ class Viewer:
         window: bool = False,
         plugins: Sequence[FilePath] = (),
         allow_plugins: bool = False,
+        backend: str = "auto",
         _interactive: bool = False,
     ) -> None:
         if min(size) < 1 or size[0] * size[1] > LARGEST_PICTURE:
@@ -74,6 +75,8 @@ class Viewer:
                 f"A picture of {size[0]}x{size[1]} cannot be drawn. "
                 f"The limit is {LARGEST_PICTURE // 10**6} million pixels."
             )
+        if backend not in ("auto", "cpu", "gpu"):
+            raise InputError(f'"{backend}" is not a backend. Use "auto", "cpu" or "gpu".')
         self.app = App()
         self.world = world = self.app.world
         self._window, self._last, self._notices = window, time.perf_counter(), _Notices(Status())
@@ -81,7 +84,11 @@ class Viewer:
         self._stepped = False
         opening = _opening(source, trajectories, style)
         session = Session(
-            window or _interactive, allow_plugins, tuple(map(Path, plugins)), trusted=opening.file
+            window or _interactive,
+            backend,
+            allow_plugins,
+            tuple(map(Path, plugins)),
+            trusted=opening.file,
         )
         for resource in (
             session,

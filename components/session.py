@@ -13,6 +13,7 @@ from ..engine.scene import SceneSpec
 @dataclass
 class Session:
     interactive: bool = False  # slow work is then done off the frame loop
+    backend: str = "auto"  # what builds surfaces: "cpu", "gpu", or by the renderer
     allow_plugins: bool = False  # those that a scene names
     plugins: tuple[Path, ...] = ()  # those that the user gave, which always run
     scene: SceneSpec | None = None  # as it was opened

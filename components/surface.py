@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..engine.arrays import Doubles, Floats, Ints
 from ..engine.background import Task
 from ..engine.core import Tracked
+from ..engine.gpu_surface import GpuSurface
 from ..engine.surface import Snapshot, SurfaceGeometry, Tracker
 
 
@@ -22,6 +23,7 @@ class SurfaceShape(Tracked):
     geometry: SurfaceGeometry
     positions: Floats  # the molecule's atoms, once for each merged copy
     rows: Ints  # those that `geometry` is built on
+    on_gpu: GpuSurface | None = None  # if it was built there
 
 
 @dataclass(eq=False)

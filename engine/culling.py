@@ -13,10 +13,17 @@ from .kernels import helper, kernel
 
 
 def visible_spheres(
-    centres: Floats, radii: Floats, views: Doubles, plane: tuple[float, ...], size: tuple[int, int], flat: bool
+    centres: Floats,
+    radii: Floats,
+    views: Doubles,
+    plane: tuple[float, ...],
+    size: tuple[int, int],
+    flat: bool,
 ) -> list[Ints]:
     """The rows to draw for each of the matrices `views`. `plane` is that of lib/camera.glsl."""
-    depth = 1.0 if flat else max(-float(np.median(views[:, 2, :3] @ centres[0] + views[:, 2, 3])), 1.0)
+    depth = (
+        1.0 if flat else max(-float(np.median(views[:, 2, :3] @ centres[0] + views[:, 2, 3])), 1.0)
+    )
     # Cells of half a radius are fine enough to find most of what is hidden.
     cell = max(float(radii[0]) / (plane[1] * depth) / 2.5, 1.0)
     lens = np.array([1 / (plane[0] * cell), 1 / (plane[1] * cell), plane[2], plane[3], flat])
@@ -27,7 +34,9 @@ def visible_spheres(
 
 
 @helper
-def _project(centres: Floats, row: int, view: Doubles, lens: Doubles) -> tuple[float, float, float, float, float]:
+def _project(
+    centres: Floats, row: int, view: Doubles, lens: Doubles
+) -> tuple[float, float, float, float, float]:
     """The place in cells, the depth, cells to an Å there, and how far off the axis it is."""
     a, b, c = centres[row, 0], centres[row, 1], centres[row, 2]
     x = view[0, 0] * a + view[0, 1] * b + view[0, 2] * c + view[0, 3]
@@ -59,7 +68,12 @@ def _uncovered(centres: Floats, radii: Floats, view: Doubles, lens: Doubles, cov
         x, y, depth, _, slant = _project(centres, row, view, lens)
         front = depth - radii[row]
         seen = front < 0.2
-        reach = radii[row] * max(lens[0], lens[1]) * math.sqrt(1 + slant) / (1.0 if lens[4] else max(front, 0.2))
+        reach = (
+            radii[row]
+            * max(lens[0], lens[1])
+            * math.sqrt(1 + slant)
+            / (1.0 if lens[4] else max(front, 0.2))
+        )
         for j in range(max(math.floor(y - reach), 0), min(math.ceil(y + reach), cover.shape[0])):
             if seen:
                 break

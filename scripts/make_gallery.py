@@ -21,10 +21,16 @@ def main() -> None:
     parts = [HEAD]
     for scene in sorted((ROOT / "scenes").glob("*.toml")):
         image = Path("images") / f"{scene.stem}.webp"
-        with Viewer(scene, size=SIZE, allow_plugins=True) as viewer, replacing(ROOT / "docs" / image) as scratch:
+        with (
+            Viewer(scene, size=SIZE, allow_plugins=True) as viewer,
+            replacing(ROOT / "docs" / image) as scratch,
+        ):
             Image.fromarray(viewer.still()).save(scratch, quality=85)
         caption = scene.read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
-        parts.append(f"## [{scene.name}](../scenes/{scene.name})\n\n{caption}\n\n![{scene.stem}]({image.as_posix()})\n")
+        parts.append(
+            f"## [{scene.name}](../scenes/{scene.name})\n\n{caption}\n\n"
+            f"![{scene.stem}]({image.as_posix()})\n"
+        )
     with replacing(ROOT / "docs" / "gallery.md") as scratch:
         scratch.write_text("\n".join(parts), encoding="utf-8")
 

@@ -37,6 +37,8 @@ def _follow(app: App, surface: int, shape: SurfaceShape, known: Cavities) -> Non
     world, molecule = app.world, app.world.get(surface, Representation).molecule
     coordinates, topology = world.get(molecule, Coordinates), world.get(molecule, Molecule).topology
     snapshot = take_snapshot(shape.geometry, shape.rows, shape.positions, outer=False)
+    if shape.on_gpu is not None:
+        snapshot.measures.area[1:] = shape.on_gpu.areas
     (area, volume, centre), regions = snapshot.measures, snapshot.order.tolist()
     lining = snapshot.lining
     atoms = lining._replace(

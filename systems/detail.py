@@ -41,7 +41,17 @@ def _choose_ribbons(view: View, bounds: Bounds, drawing: Drawing, scale: float) 
 
 def _cull(view: View, graphics: Graphics, atoms: AtomTexture, drawing: Drawing) -> None:
     rows = drawing.batches["atoms"].rows
-    centres, views = atoms.rows.take(rows[:, 0].astype(int), axis=0), np.array([copy.matrix for copy in drawing.copies])
-    kept = visible_spheres(centres, rows[:, 1].copy(), views, view.plane, graphics.targets.size, bool(view.projection[3, 3]))
+    centres, views = (
+        atoms.rows.take(rows[:, 0].astype(int), axis=0),
+        np.array([copy.matrix for copy in drawing.copies]),
+    )
+    kept = visible_spheres(
+        centres,
+        rows[:, 1].copy(),
+        views,
+        view.plane,
+        graphics.targets.size,
+        bool(view.projection[3, 3]),
+    )
     for copy, visible in zip(drawing.copies, kept, strict=True):
         copy.rows = visible

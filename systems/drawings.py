@@ -138,5 +138,7 @@ def _in_view(view: View, bounds: Bounds, motions: Doubles) -> list[Copy]:
     packed = matrices.transpose(0, 2, 1).astype(np.float32, order="C")
     return [
         Copy(matrix, depth, {"u_model_view": columns.tobytes(), "u_eye": eye.tobytes()})
-        for matrix, depth, columns, eye in zip(matrices, (-centres[rows, 2]).tolist(), packed, eyes, strict=True)
+        for matrix, depth, columns, eye in zip(
+            matrices, (-centres[rows, 2]).tolist(), packed, eyes, strict=True
+        )
     ]

@@ -72,8 +72,13 @@ def _points(world: World, measurement: Measurement) -> Doubles:
     points = np.array(
         [positions[rows].mean(axis=0, dtype=np.float64) for rows in measurement.groups]
     )
-    spotlight, assembly = world.find(measurement.molecule, Spotlight), world.find(measurement.molecule, Assembly)
-    motion = spotlight.motion if spotlight else assembly.parts[0].copies[0] if assembly else np.eye(4)
+    spotlight, assembly = (
+        world.find(measurement.molecule, Spotlight),
+        world.find(measurement.molecule, Assembly),
+    )
+    motion = (
+        spotlight.motion if spotlight else assembly.parts[0].copies[0] if assembly else np.eye(4)
+    )
     return np.asarray(points @ motion[:3, :3].T + motion[:3, 3])
 
 

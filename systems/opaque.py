@@ -22,7 +22,9 @@ def setup(app: App) -> None:
             calls = drawing.calls() if drawing.opaque else []
             for batch, copies in calls:
                 if not (batch.shell and clipped):
-                    batch.draw(drawing.inputs, copies, 410, *drawing.defines, *["CLIPPED"] * clipped)
+                    batch.draw(
+                        drawing.inputs, copies, 410, *drawing.defines, *["CLIPPED"] * clipped
+                    )
             if shells := [call for call in calls if call[0].shell and clipped]:
                 _draw_capped(graphics, drawing, shells, cap)
 

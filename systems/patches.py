@@ -62,19 +62,20 @@ def _upload_patches(world: World, entity: int, drawing: Drawing) -> None:
         (wanted or world.has(cavity, Focused)) and not world.has(cavity, Hidden)
         for cavity in world.get(entity, Cavities).entities
     ]
-    packed = pack(
-        shape.geometry,
-        shape.rows % molecule.topology.atom_count,
-        np.array([True, *shown]),
-        molecule.origin,
-    )
-    for kind, attributes in _ATTRIBUTES.items():
-        if kind not in drawing.batches:
-            drawing.batches[kind] = Batch(gpu, f"surface/{kind}", attributes, shell=True)
-        drawing.batches[kind].write(getattr(packed, kind))
+    rows, regions = shape.rows % molecule.topology.atom_count, np.array([True, *shown])
+    drawing.inputs["u_probe"] = shape.geometry.spheres.probe
+    drawing.batches = drawing.batches or {
+        kind: Batch(gpu, f"surface/{kind}", names, shell=True)
+        for kind, names in _ATTRIBUTES.items()
+    }
+    if shape.on_gpu is not None:
+        drawing.inputs |= shape.on_gpu.pack(rows, regions, molecule.origin, drawing.batches)
+        return
+    packed = pack(shape.geometry, rows, regions, molecule.origin)
+    for kind, batch in drawing.batches.items():
+        batch.write(getattr(packed, kind))
     for name, texels in (("u_arcs", packed.arcs), ("u_cuts", packed.cuts)):
         drawing.inputs[name] = upload_table(gpu.ctx, texels, drawing.inputs.get(name))
-    drawing.inputs["u_probe"] = shape.geometry.spheres.probe
 
 
 def _region_colors(world: World, cavities: Cavities) -> Bytes:

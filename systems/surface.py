@@ -5,6 +5,7 @@ surfaces are ready for them, so that surface and ribbons always show the same fr
 """
 
 from concurrent.futures import wait
+from contextlib import suppress
 from functools import cache, partial
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from ..components import (
     Coordinates,
     Copies,
+    Graphics,
     Molecule,
     Representation,
     Selection,
@@ -22,10 +24,10 @@ from ..components import (
     Upcoming,
 )
 from ..engine import background
-from ..engine.arrays import Bools, Floats
+from ..engine.background import Task
 from ..engine.core import App, Phase, World
 from ..engine.errors import InputError
-from ..engine.molecule import Part
+from ..engine.gpu_surface import build_on_gpu, wants_gpu
 from ..engine.surface import LARGEST_PROBE, SMALLEST_PROBE, build_surface, link, pack, take_snapshot
 
 _BRIEF = 0.08  # seconds that a step may wait for a build
@@ -100,35 +102,44 @@ def _job(
     if job is None or job.positions is not coordinates.positions or job.settings != settings:
         if job is not None and (not job.shape.done() or not urgent):
             return None
-        molecule = world.get(world.get(entity, Representation).molecule, Molecule)
-        arguments = coordinates.positions, selection.atoms, world.get(entity, Copies).merged, probe
-
-        def build() -> SurfaceShape:
-            if session.interactive:
-                _compile_kernels()
-            try:
-                return _build(molecule, *arguments)
-            except InputError as error:
-                raise InputError(f"{molecule.name}: frame {coordinates.frame}: {error}") from error
-
-        job = SurfaceJob(
-            coordinates.positions, settings, background.start(build, session.interactive)
-        )
+        job = SurfaceJob(coordinates.positions, settings, _start(world, entity, coordinates))
         world.add(entity, job)
         session.tasks["Building the surface"] = job.shape
     wait([job.shape], _BRIEF if urgent else 0)
     return job
 
 
-def _build(
-    molecule: Molecule, positions: Floats, atoms: Bools, parts: tuple[Part, ...], probe: float
-) -> SurfaceShape:
-    if parts:
+def _start(world: World, entity: int, coordinates: Coordinates) -> Task[SurfaceShape]:
+    session, gpu = world.resource(Session), world.resource(Graphics).gpu
+    molecule = world.get(world.get(entity, Representation).molecule, Molecule)
+    positions, atoms = coordinates.positions, world.get(entity, Selection).atoms
+    if parts := world.get(entity, Copies).merged:
         positions = np.concatenate([part.placed(positions) for part in parts]).reshape(-1, 3)
         atoms = np.concatenate([np.tile(atoms & part.atoms, len(part.copies)) for part in parts])
-    rows = np.flatnonzero(atoms).astype(np.int32)
+    rows, place = (
+        np.flatnonzero(atoms).astype(np.int32),
+        f"{molecule.name}: frame {coordinates.frame}",
+    )
     radii = molecule.topology.radii[rows % molecule.topology.atom_count]
-    return SurfaceShape(build_surface(positions[rows], radii, probe), positions, rows)
+    spheres, built = (positions[rows], radii, world.get(entity, Surface).probe), None
+    # OpenGL belongs to this thread. Its kernels for the rest are first compiled on the other.
+    if wants_gpu(session.backend, gpu) and (
+        not session.interactive or _compile_kernels.cache_info().currsize
+    ):
+        with suppress(InputError):  # the CPU's build reports it
+            built = build_on_gpu(gpu, *spheres)
+
+    def build() -> SurfaceShape:
+        if session.interactive:
+            _compile_kernels()
+        try:
+            return SurfaceShape(
+                built.geometry if built else build_surface(*spheres), positions, rows, built
+            )
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from error
+
+    return background.start(build, session.interactive)
 
 
 @cache

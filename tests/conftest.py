@@ -36,6 +36,7 @@ def view(tmp_path):
         trajectory=(),
         scene=None,
         assembly=None,
+        backend="auto",
         **camera,
     ):
         if isinstance(source, list | np.ndarray):
@@ -47,7 +48,9 @@ def view(tmp_path):
         ]
         molecule = MoleculeSpec(source, tuple(trajectory), assembly, representations=tuple(specs))
         settings = {"camera": CameraSpec(**camera), "effects": EffectsSpec(False, False, False)}
-        viewers.append(Viewer(SceneSpec((molecule,), **settings | (scene or {})), size=size))
+        viewers.append(
+            Viewer(SceneSpec((molecule,), **settings | (scene or {})), size=size, backend=backend)
+        )
         viewers[-1].step()
         return viewers[-1]
 

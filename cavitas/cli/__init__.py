@@ -1,5 +1,7 @@
 """The command line. A command's module is imported only when it runs, to start quickly."""
 
+import atexit
+import gc
 import importlib
 import logging
 import os
@@ -13,6 +15,8 @@ from .arguments import parse
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return the exit status: 0, or 2 for input that cannot be used."""
     options = parse(list(sys.argv[1:] if arguments is None else arguments))
+    if arguments is None:
+        atexit.register(gc.freeze)  # spares a last collection over all that numba has loaded
     handler, log = logging.StreamHandler(), logging.getLogger("cavitas")
     handler.setFormatter(logging.Formatter("cavitas: %(message)s"))
     log.addHandler(handler)

@@ -78,6 +78,11 @@ def _inputs(parser: ArgumentParser, optional: bool = False) -> None:
     parser.add_argument("--as-is", action="store_true", help="leave what a periodic box has split")
 
 
+def _backend(parser: ArgumentParser) -> None:
+    choices = "auto", "cpu", "gpu"
+    parser.add_argument("--backend", choices=choices, default="auto", help="what builds surfaces")
+
+
 def _cluster(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--jobs", metavar="N", type=_whole(1), default=1, help="processes on this machine (1)")
@@ -99,6 +104,7 @@ def _picture(parser: ArgumentParser) -> None:
         default=[],
         help="a script to run",
     )
+    _backend(parser)
     add("--box", action="store_true", help="draw the periodic box")
     add("--allow-plugins", action="store_true", help="run the plugins that the scene names")
 
@@ -160,7 +166,7 @@ def _cavities(parser: ArgumentParser) -> None:
     add("--cavity", metavar="ID", type=_cavity, help='what to export: an id, or "outer" (all ids)')
     add("--checkpoint", metavar="FILE", type=Path, help="finished frames (the output + .partial)")
     _cluster(parser)
-    add("--backend", choices=("auto", "cpu", "gpu"), default="auto", help="what builds the surface")
+    _backend(parser)
 
 
 COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {

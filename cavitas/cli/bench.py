@@ -46,7 +46,7 @@ def measure_frames(opener: Callable[[], Viewer], count: int) -> dict[str, Any]:
         totals, systems = [], []
         for _ in range(_WARM_UP + count):
             start = time.perf_counter()
-            _advance(viewer)
+            advance(viewer)
             viewer.step()
             totals.append(time.perf_counter() - start)
             systems.append(dict(viewer.app.timings))
@@ -59,7 +59,7 @@ def measure_frames(opener: Callable[[], Viewer], count: int) -> dict[str, Any]:
     }
 
 
-def _advance(viewer: Viewer) -> None:
+def advance(viewer: Viewer) -> None:
     playback = viewer.world.resource(Playback)
     if playback.length > 1:
         viewer.seek((playback.time + 1) % playback.length)

@@ -12,16 +12,17 @@ from tqdm import tqdm
 
 from ..engine import palettes
 from ..engine.analysis import exports, plots
-from ..engine.analysis.jobs import Analyst, Job
+from ..engine.analysis.jobs import Analyst, Builder, Job
 from ..engine.analysis.journal import Journal
 from ..engine.analysis.records import TrackedFrame, track
 from ..engine.analysis.reports import write_csv, write_json, write_table
 from ..engine.analysis.running import measure_frames
 from ..engine.analysis.sites import Summary
+from ..engine.arrays import Doubles, Floats
 from ..engine.errors import InputError
 from ..engine.files import check_writable, replacing
 from ..engine.scene import RepresentationSpec
-from ..engine.surface import DEFAULT_GAP, OUTER
+from ..engine.surface import DEFAULT_GAP, OUTER, SurfaceGeometry, build_surface
 from ..engine.surface.meshes import triangulate
 from .scenes import input_scene
 
@@ -32,7 +33,10 @@ def run(options: Namespace) -> None:
     _check(options)
     job = _job(options)
     kept = options.checkpoint or (options.output and Path(f"{options.output}.partial"))
-    with closing(Analyst(job)) as analyst, tempfile.TemporaryDirectory() as folder:
+    with (
+        closing(Analyst(job, _builder(options.backend))) as analyst,
+        tempfile.TemporaryDirectory() as folder,
+    ):
         frames = analyst.chosen_frames(options.frames)
         journal = Journal(kept or Path(folder) / "journal", job, frames)
         try:
@@ -57,14 +61,31 @@ def run(options: Namespace) -> None:
 
 
 def _check(options: Namespace) -> None:
-    if options.backend == "gpu":
-        raise InputError("This version builds surfaces on the CPU only. Use --backend cpu.")
+    if options.backend == "gpu" and (options.jobs > 1 or options.scheduler):
+        raise InputError("--backend gpu uses this process's GPU. Leave out --jobs and --scheduler.")
     if options.cavity is not None and options.export is None:
         raise InputError("--cavity says what to export. Add --export FILE.")
     check_writable(options.output, ".csv", ".json")
     check_writable(options.plot, *plots.SUFFIXES)
     check_writable(options.export, *exports.SUFFIXES)
     check_writable(options.checkpoint)
+
+
+def _builder(backend: str) -> Builder:
+    """Only "gpu" needs OpenGL. For measuring, "auto" is the CPU, which has float64."""
+    if backend != "gpu":
+        return build_surface
+    from ..engine.gpu import headless
+    from ..engine.gpu_surface import build_on_gpu, wants_gpu
+
+    wants_gpu(backend, gpu := headless())
+
+    def build(positions: Floats, radii: Doubles, probe: float) -> SurfaceGeometry:
+        gpu.ctx.gc()
+        built = build_on_gpu(gpu, positions, radii, probe)
+        return built.geometry if built else build_surface(positions, radii, probe)
+
+    return build
 
 
 def _job(options: Namespace) -> Job:
@@ -129,7 +150,7 @@ def _export(options: Namespace, job: Job, journal: Journal) -> None:
             "no cavity" if options.cavity is None else f"no cavity with the id {options.cavity}"
         )
         raise InputError(f"{options.export}: there is {wanted} to export. Try --cavity outer.")
-    with closing(Analyst(job)) as analyst:
+    with closing(Analyst(job, _builder(options.backend))) as analyst:
         snapshot = analyst.snapshot(tracked.frame)
     regions = {f"cavity_{n}": snapshot.order[rank] for n, rank in ranks.items()} or {"outer": OUTER}
     colors = palettes.cavity_colors(snapshot.measures.area)

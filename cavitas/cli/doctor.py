@@ -19,4 +19,5 @@ def run(_: Namespace) -> None:
     if lists:
         gpu.shaders.compute("transparency/resolve")
     print(f"transparency  {'per-pixel lists' if lists else 'depth peeling, which is slower'}")
+    print(f"surface build {'compute shaders' if gpu.computes else 'numba'}")
     print(f"occlusion     voxels by {'compute shader' if gpu.computes else 'numba'}")

@@ -71,7 +71,14 @@ def _film(options: Namespace, output: Path) -> None:
     )
     scene = replace(scene, molecules=molecules, film=replace(scene.film, **given))
     plugins = tuple(path.absolute() for path in options.plugin)
-    film = Film(scene, options.size, options.frames or slice(None), plugins, options.allow_plugins)
+    film = Film(
+        scene,
+        options.size,
+        options.frames or slice(None),
+        plugins,
+        options.allow_plugins,
+        options.backend,
+    )
     studio = Studio(film)
     with studio.viewer, closing(pictures(film, studio, options.jobs, options.scheduler)) as images:
         _check_shown(studio.viewer)

@@ -76,4 +76,5 @@ def open_viewer(options: Namespace, window: bool = False) -> "Viewer":
         window=window,
         plugins=options.plugin,
         allow_plugins=options.allow_plugins,
+        backend=options.backend,
     )

@@ -1,14 +1,14 @@
 """What is to be analysed. A job is small, and can be sent to another machine."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Doubles, Floats
 from ..errors import InputError
 from ..molecule import (
     VIRTUAL,
@@ -20,8 +20,18 @@ from ..molecule import (
     select,
     surface_atoms,
 )
-from ..surface import Snapshot, build_surface, check_probe, in_cavities, link, take_snapshot
+from ..surface import (
+    Snapshot,
+    SurfaceGeometry,
+    build_surface,
+    check_probe,
+    in_cavities,
+    link,
+    take_snapshot,
+)
 from .records import CavityRecord, FrameRecord
+
+Builder = Callable[[Floats, Doubles, float], SurfaceGeometry]
 
 
 @dataclass(frozen=True)
@@ -36,9 +46,9 @@ class Job:
 class Analyst:
     """An opened job, which measures frames. Close it when done."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, build: Builder = build_surface) -> None:
         check_probe(job.probe)
-        self.job = job
+        self.job, self._build = job, build
         self._allowed: Bools | None = None
         if job.group is None:
             self.molecule = load(job.files[0], job.files[1:], job.whole)
@@ -52,7 +62,10 @@ class Analyst:
         self._guests = of_kind(topology, Kind.LIGAND, Kind.WATER, Kind.ION) & self._real
         self._fixed: Bools | None = None
         self._build_ms = 0.0
-        build_surface(np.eye(3), np.ones(3))  # so that no frame's time includes compiling
+        build_surface(np.eye(3), np.ones(3))
+        build(
+            np.eye(3, dtype=np.float32), np.ones(3), 1.4
+        )  # so that no frame's time includes compiling
 
     def close(self) -> None:
         self.molecule.frames.close()
@@ -81,7 +94,7 @@ class Analyst:
         rows = np.flatnonzero(self._atoms(positions)).astype(np.int32)
         start = time.perf_counter()
         try:
-            surface = build_surface(
+            surface = self._build(
                 positions[rows], self.molecule.topology.radii[rows], self.job.probe
             )
         except InputError as error:

@@ -1,7 +1,7 @@
 """Draw calls."""
 
-from dataclasses import dataclass
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import moderngl
@@ -14,8 +14,9 @@ from .shaders import set_inputs
 Inputs: TypeAlias = Mapping[str, Any]  # uniforms and textures, by name
 Draw: TypeAlias = Callable[[Inputs, int, str], None]  # given inputs, the GLSL version and a define
 
-# llvmpipe's time grows with the square of a tessellated draw's size. A GPU takes it whole.
-_SOFTWARE_PATCHES = 256
+# llvmpipe loses triangles once a tessellated draw makes 65,536 vertices, and a patch makes up to
+# 575. Its time also grows with the square of a draw's size. A GPU takes the draw whole.
+_SOFTWARE_PATCHES = 112
 
 
 @dataclass
@@ -57,7 +58,9 @@ class Batch:
         self._send(data)
         return self
 
-    def draw(self, inputs: Inputs, copies: Sequence[Copy], version: int = 410, *defines: str) -> None:
+    def draw(
+        self, inputs: Inputs, copies: Sequence[Copy], version: int = 410, *defines: str
+    ) -> None:
         """Draw the same buffers once for each copy."""
         if not self.count or not copies:
             return

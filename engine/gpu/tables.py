@@ -23,3 +23,16 @@ def upload_table(
     padded[:count] = rows
     old.write(padded, viewport=(0, 0, _WIDTH, height))
     return old
+
+
+def table_from_buffer(
+    ctx: moderngl.Context, source: moderngl.Buffer, count: int
+) -> moderngl.Texture:
+    """The first `count` vec4 of a buffer, without leaving the GPU."""
+    table = ctx.texture((_WIDTH, count // _WIDTH + 1), 4, dtype="f4")
+    table.filter = moderngl.NEAREST, moderngl.NEAREST
+    padded = ctx.buffer(reserve=16 * _WIDTH * table.height)
+    if count:
+        ctx.copy_buffer(padded, source, 16 * count)
+    table.write(padded)
+    return table

@@ -35,13 +35,7 @@ class SurfaceGeometry(NamedTuple):
 
 def build_surface(positions: ArrayLike, radii: ArrayLike, probe: float = 1.4) -> SurfaceGeometry:
     """The surface that a probe of the given radius leaves on atoms, all in Å."""
-    centres = np.array(positions, dtype=np.float64, order="C").reshape(-1, 3)
-    sizes = np.asarray(radii, dtype=np.float64)
-    _check(centres, sizes, probe)
-    origin = np.array([np.round(axis.mean()) if len(axis) else 0.0 for axis in centres.T])
-    centres -= origin
-    grid = make_grid(centres, 2 * (sizes.max(initial=0) + probe + 2 * _NUDGES[-1]))
-    _check_density(grid)
+    origin, centres, sizes, grid = prepare_atoms(positions, radii, probe)
     for attempt, nudge in enumerate(_NUDGES):
         growth = nudge * np.random.default_rng(attempt).uniform(1, 2, len(sizes))
         spheres = Spheres(centres, sizes + probe + growth, float(probe))
@@ -52,6 +46,20 @@ def build_surface(positions: ArrayLike, radii: ArrayLike, probe: float = 1.4) ->
             probes = find_probes(spheres, graph, region)
             return SurfaceGeometry(origin, spheres, graph, region, probes, cavities)
     raise InputError("The surface of these atoms cannot be closed. Change the probe by 0.001 Å.")
+
+
+def prepare_atoms(
+    positions: ArrayLike, radii: ArrayLike, probe: float
+) -> tuple[Doubles, Doubles, Doubles, Grid]:
+    """Check the limits. Returns an origin, the centres from there, the radii and their grid."""
+    centres = np.array(positions, dtype=np.float64, order="C").reshape(-1, 3)
+    sizes = np.asarray(radii, dtype=np.float64)
+    _check(centres, sizes, probe)
+    origin = np.array([np.round(axis.mean()) if len(axis) else 0.0 for axis in centres.T])
+    centres -= origin
+    grid = make_grid(centres, 2 * (sizes.max(initial=0) + probe + 2 * _NUDGES[-1]))
+    _check_density(grid)
+    return origin, centres, sizes, grid
 
 
 def check_probe(probe: float) -> None:

@@ -9,15 +9,35 @@ layout(r32ui, binding = 1) uniform writeonly uimage2D u_ids;
 layout(rg32f, binding = 2) uniform writeonly image2D u_glass;
 uniform sampler2D u_geometry;
 
+// Of what lies behind the opaque picture, only the next crossing and the last one's depth matter.
+uint withoutHidden(uint node, float opaque, out float last) {
+    uint kept = 0u, beyond = 0u;
+    float nearest = 1e30;
+    for (last = 0.0; node != 0u;) {
+        uint next = nodes[node].next;
+        float depth = nodes[node].layer.depth;
+        bool outer = (nodes[node].layer.color & IS_OUTER) != 0u;
+        if (outer) last = max(last, depth);
+        if (depth <= opaque) {
+            nodes[node].next = kept;
+            kept = node;
+        } else if (outer && depth < nearest) {
+            beyond = node;
+            nearest = depth;
+        }
+        node = next;
+    }
+    if (beyond == 0u) return kept;
+    nodes[beyond].next = kept;
+    return beyond;
+}
+
 void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy) + ivec2(0, u_band.y);
     uint head = pixel.x < u_band.x && pixel.y < u_band.z ? heads[headOf(pixel)] : 0u;
     if (head == 0u) return;
-    head = sortList(head);
     float opaque = texelFetch(u_geometry, pixel, 0).w, last = 0.0;
-    for (uint node = head; node != 0u; node = nodes[node].next) {
-        if ((nodes[node].layer.color & IS_OUTER) != 0u) last = nodes[node].layer.depth;
-    }
+    head = sortList(withoutHidden(head, opaque > 0.0 ? opaque : 1e30, last));
     Blend blend = Blend(vec4(0.0), vec4(0.0), vec4(0.0), uvec4(0u), uvec4(0u));
     for (uint node = head; node != 0u; node = nodes[node].next) {
         push(blend, nodes[node].layer, opaque > 0.0 ? opaque : 1e30, last);

@@ -40,7 +40,7 @@ def test_a_missing_include_is_named(tmp_path):
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_the_reference_compiler_accepts_it(path):
     variants = (
-        [(430, ())]
+        [(430, (kind,)) for kind in ("CONVEX", "CONCAVE", "COUNT", "PROBES")]
         if path.suffix == ".comp"
         else [(410, ()), (410, ("SHELL", "SILHOUETTES", "SMOOTH", "IDS", *EFFECTS))]
     )

@@ -1,0 +1,178 @@
+"""Whole frames at 1280×720 with effects off, beside PyMOL's."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import gemmi
+import numpy as np
+import peer_pymol
+from common import GPCR, SIZE, alone, data, median_seconds, peak_megabytes, row
+from peer_pymol import Result, Work
+
+from cavitas import Camera, Phase, Playback, Viewer
+from cavitas.cli.bench import advance
+from cavitas.components import Drawing
+from cavitas.engine.molecule import load
+from cavitas.engine.scene import EffectsSpec, MoleculeSpec, SceneSpec, preset
+
+
+def opened(work: Work, occlusion: bool = False) -> Viewer:
+    first, *rest = map(Path, work.files)
+    molecule = MoleculeSpec(first, tuple(rest), work.assembly, representations=preset(work.style))
+    return Viewer(
+        SceneSpec((molecule,), effects=EffectsSpec(occlusion, False, False, False)), size=SIZE
+    )
+
+
+def ours(work: Work, occlusion: bool = False) -> tuple[Result, float, dict[str, float]]:
+    """Also the CPU's seconds for a frame without drawing, and the systems' seconds."""
+    began = time.perf_counter()
+    with opened(work, occlusion) as viewer:
+        pixels, first = peer_pymol.covered(viewer.image()), time.perf_counter() - began
+        viewer.app.after_system = viewer.gpu.ctx.finish
+
+        def frame(last: Phase = Phase.PRESENT) -> None:
+            advance(viewer)
+            viewer.app.step(last=last)
+
+        seconds, systems = median_seconds(frame, work.frames), dict(viewer.app.timings)
+        return (
+            Result(seconds, first, pixels, peak_megabytes()),
+            median_seconds(lambda: frame(Phase.PREPARE), 9),
+            systems,
+        )
+
+
+def compare(label: str, work: Work, target: str) -> tuple[Result, Result]:
+    mine, cpu, systems = alone(ours, work)
+    theirs = alone(peer_pymol.run, work, mine.pixels)
+    if abs(theirs.pixels / mine.pixels - 1) > 0.05:
+        raise SystemExit(f"{label}: PyMOL covers {theirs.pixels} pixels, not {mine.pixels}.")
+    heavy = ", ".join(
+        f"{name} {1e3 * seconds:.0f}" for name, seconds in systems.items() if seconds > 0.005
+    )
+    figures = f"{1e3 * mine.seconds:.0f} ms ({heavy}; without drawing {1e3 * cpu:.1f}); PyMOL {1e3 * theirs.seconds:.0f} ms"
+    row(label, figures, theirs.seconds / mine.seconds, target)
+    return mine, theirs
+
+
+def shaken(source: Path, path: Path) -> str:
+    """A trajectory of a structure's atoms, each 0.1 Å off its place in every frame."""
+    import MDAnalysis
+
+    first, random = load(source).frames.first, np.random.default_rng(0)
+    universe = MDAnalysis.Universe.empty(len(first), trajectory=True)
+    with MDAnalysis.Writer(str(path), len(first)) as writer:
+        for _ in range(24):
+            universe.atoms.positions = first + random.normal(0, 0.1, first.shape)
+            writer.write(universe.atoms)
+    return str(path)
+
+
+def triangles(work: Work) -> tuple[int, int]:
+    """As drawn, and with every residue at the paper's full 12×8."""
+    with opened(work) as viewer:
+        viewer.step()
+        viewer.world.query(Camera)[0][1].touch()
+        drawing = viewer.world.query(Drawing)[0][1]
+        for _, other in viewer.world.query(Drawing)[1:]:
+            other.batches = {}
+        ((_, camera),) = viewer.world.query(Camera)
+        camera.position = camera.target + 3 * (camera.position - camera.target)
+        with (query := viewer.gpu.ctx.query(primitives=True)):
+            viewer.step()
+        return query.primitives, 2 * 12 * 8 * drawing.batches["ribbon"].count
+
+
+def python_seconds(work: Work) -> float:
+    """A frame in which only the camera moves, with OpenGL's own calls taken out."""
+    import moderngl
+
+    def nothing(*_: Any, **__: Any) -> None:
+        """Stands in for the driver."""
+
+    with opened(work) as viewer:
+        viewer.step()
+        viewer.world.resource(Playback).length = 1
+        moderngl.VertexArray.render = moderngl.Framebuffer.clear = nothing  # type: ignore[method-assign]
+
+        def frame() -> None:
+            advance(viewer)
+            viewer.step()
+
+        return median_seconds(frame, 50)
+
+
+def start_up(folder: Path) -> None:
+    source, picture = str(data("entries/1crn.pdb.gz")), str(folder / "a.png")
+    commands = (
+        ["-m", "cavitas", "render", source, "--effects", "off", "-o", picture],
+        [peer_pymol.__file__, source, picture],
+    )
+    mine, theirs = (
+        median_seconds(
+            lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True), 5
+        )  # type: ignore[misc]
+        for c in commands
+    )
+    row(
+        "start to first picture, 1crn", f"{mine:.2f} s; PyMOL {theirs:.2f} s", mine / theirs, "≤ 1×"
+    )
+
+
+def main(virus: bool) -> None:
+    groel, btv = str(data("entries/1aon.pdb.gz")), str(data("entries/2btv.pdb.gz"))
+    compare(
+        "gpcr_ligand playing, `glass`",
+        Work(tuple(str(data(name)) for name in GPCR), "glass", 15),
+        "≥ 5×",
+    )
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        moving = Work((groel, alone(shaken, Path(groel), folder / "run.dcd")), "ribbon", 9)
+        playing = compare("1aon playing, `ribbon` and DSSP", moving, "≥ 6×")[0]
+        compare("1aon turning, `spacefill`", Work((groel,), "spacefill", 9), "≥ 4×")
+        compare("1aon turning, `ball_and_stick`", Work((groel,), "ball_and_stick", 9), "≥ 2×")
+        still = compare("1aon turning, `ribbon`", turning := Work((groel,), "ribbon", 9), "≥ 2×")[0]
+        row("1aon `ribbon`, playing over turning", "", playing.seconds / still.seconds, "≤ 1.45×")
+        drawn, full = alone(triangles, turning)
+        row("1aon from thrice as far, triangles", f"{drawn:,} of {full:,}", drawn / full, "≤ 0.1×")
+        if virus:
+            structure = gemmi.read_structure(btv)  # PyMOL builds assemblies from mmCIF only
+            structure.setup_entities()
+            structure.make_mmcif_document().write_file(cif := str(folder / "2btv.cif"))
+            mine, theirs = compare(
+                "2btv assembly turning, `ribbon`", Work((cif,), "ribbon", 3, "1"), "≥ 8×"
+            )
+            row(
+                "2btv, first frame",
+                f"{mine.first:.1f} s; PyMOL {theirs.first:.1f} s",
+                theirs.first / mine.first,
+                "≥ 10×",
+            )
+            row(
+                "2btv, memory",
+                f"PyMOL {theirs.megabytes / 1024:.1f} GB",
+                mine.megabytes / 1024,
+                "≤ 1.5 GB",
+            )
+        start_up(folder)
+    for label, work in (("1aon", turning), ("2btv assembly", Work((btv,), "ribbon", 3, "1"))):
+        row(
+            f"our Python as the camera moves, {label}",
+            "",
+            1e3 * alone(python_seconds, work),
+            "≤ 2 ms",
+        )
+    capsid = Work((str(data("entries/1cwp.pdb.gz")),), "ribbon", 9, "1")
+    plain, shaded = (alone(ours, capsid, occlusion)[0].seconds for occlusion in (False, True))
+    row(
+        "1cwp capsid, with ambient occlusion over without",
+        f"{1e3 * shaded:.0f} and {1e3 * plain:.0f} ms",
+        shaded / plain,
+        "≤ 2.1×",
+    )

@@ -4,6 +4,8 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +57,8 @@ def compare(label: str, work: Work, target: str) -> tuple[Result, Result]:
     heavy = ", ".join(
         f"{name} {1e3 * seconds:.0f}" for name, seconds in systems.items() if seconds > 0.005
     )
-    figures = f"{1e3 * mine.seconds:.0f} ms ({heavy}; without drawing {1e3 * cpu:.1f}); PyMOL {1e3 * theirs.seconds:.0f} ms"
+    figures = f"{1e3 * mine.seconds:.0f} ms ({heavy}; without drawing {1e3 * cpu:.1f})"
+    figures += f"; PyMOL {1e3 * theirs.seconds:.0f} ms"
     row(label, figures, theirs.seconds / mine.seconds, target)
     return mine, theirs
 
@@ -66,7 +69,10 @@ def shaken(source: Path, path: Path) -> str:
 
     first, random = load(source).frames.first, np.random.default_rng(0)
     universe = MDAnalysis.Universe.empty(len(first), trajectory=True)
-    with MDAnalysis.Writer(str(path), len(first)) as writer:
+    with (
+        warnings.catch_warnings(action="ignore"),
+        MDAnalysis.Writer(str(path), len(first)) as writer,
+    ):
         for _ in range(24):
             universe.atoms.positions = first + random.normal(0, 0.1, first.shape)
             writer.write(universe.atoms)
@@ -77,7 +83,6 @@ def triangles(work: Work) -> tuple[int, int]:
     """As drawn, and with every residue at the paper's full 12×8."""
     with opened(work) as viewer:
         viewer.step()
-        viewer.world.query(Camera)[0][1].touch()
         drawing = viewer.world.query(Drawing)[0][1]
         for _, other in viewer.world.query(Drawing)[1:]:
             other.batches = {}
@@ -113,12 +118,11 @@ def start_up(folder: Path) -> None:
         ["-m", "cavitas", "render", source, "--effects", "off", "-o", picture],
         [peer_pymol.__file__, source, picture],
     )
-    mine, theirs = (
-        median_seconds(
-            lambda c=c: subprocess.run([sys.executable, *c], check=True, capture_output=True), 5
-        )  # type: ignore[misc]
+    runs = (
+        partial(subprocess.run, [sys.executable, *c], check=True, capture_output=True)
         for c in commands
     )
+    mine, theirs = (median_seconds(run, 5) for run in runs)
     row(
         "start to first picture, 1crn", f"{mine:.2f} s; PyMOL {theirs:.2f} s", mine / theirs, "≤ 1×"
     )

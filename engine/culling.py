@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from .arrays import Doubles, Floats, Ints
-from .kernels import helper, kernel
+from .kernels import helper, in_blocks, kernel
 
 
 def visible_spheres(
@@ -27,10 +27,25 @@ def visible_spheres(
     # Cells of half a radius are fine enough to find most of what is hidden.
     cell = max(float(radii[0]) / (plane[1] * depth) / 2.5, 1.0)
     lens = np.array([1 / (plane[0] * cell), 1 / (plane[1] * cell), plane[2], plane[3], flat])
-    cover = np.full((math.ceil(size[1] / cell), math.ceil(size[0] / cell)), np.inf, np.float32)
-    for view in views:
-        _cover(centres, radii, view, lens, cover)
-    return [_uncovered(centres, radii, view, lens, cover) for view in views]
+    shape = math.ceil(size[1] / cell), math.ceil(size[0] / cell)
+
+    def cover_by(start: int, stop: int) -> Floats:
+        cover = np.full(shape, np.inf, np.float32)
+        for view in views:
+            _cover(centres[start:stop], radii[start:stop], view, lens, cover)
+        return cover
+
+    def left_of(start: int, stop: int) -> list[Ints]:
+        return [
+            _uncovered(centres[start:stop], radii[start:stop], view, lens, cover) + start
+            for view in views
+        ]
+
+    least = max(len(radii) // 2, 1)
+    cover = np.minimum.reduce(in_blocks(cover_by, len(radii), least))
+    return [
+        np.concatenate(parts) for parts in zip(*in_blocks(left_of, len(radii), least), strict=True)
+    ]
 
 
 @helper

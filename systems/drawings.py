@@ -137,7 +137,15 @@ def _in_view(view: View, bounds: Bounds, motions: Doubles) -> list[Copy]:
     eyes = -np.einsum("nji,nj->ni", matrices[:, :3, :3], matrices[:, :3, 3]).astype(np.float32)
     packed = matrices.transpose(0, 2, 1).astype(np.float32, order="C")
     return [
-        Copy(matrix, depth, {"u_model_view": columns.tobytes(), "u_eye": eye.tobytes()})
+        Copy(
+            matrix,
+            depth,
+            {
+                "u_model_view": columns.tobytes(),
+                "u_to_view": columns.tobytes(),
+                "u_eye": eye.tobytes(),
+            },
+        )
         for matrix, depth, columns, eye in zip(
             matrices, (-centres[rows, 2]).tolist(), packed, eyes, strict=True
         )

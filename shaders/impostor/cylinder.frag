@@ -1,4 +1,5 @@
 // A cylinder, half to each atom.
+#define VIEW_SPACE
 #include "solid.glsl"
 
 flat in vec4 v_centre;

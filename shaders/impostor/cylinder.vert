@@ -17,4 +17,6 @@ void main() {
     v_atom0 = vec4(atomColor(a_part.x), a_part.x);
     v_atom1 = vec4(atomColor(a_part.y), a_part.y);
     gl_Position = quadAround(v_centre.xyz, boxAroundCylinder(v_axis.xyz, v_axis.w, a_bond.z));
+    v_centre.xyz = toView(v_centre.xyz);
+    v_axis.xyz = turnedToView(v_axis.xyz);
 }

@@ -16,4 +16,6 @@ void main() {
     v_axis = vec4(normalize(a1.xyz - a0.xyz), 0.5 * distance(a0.xyz, a1.xyz) + a0.w);
     v_atom0 = v_atom1 = vec4(u_color, 0.0);
     gl_Position = quadAround(v_centre.xyz, boxAroundCylinder(v_axis.xyz, v_axis.w, a0.w));
+    v_centre.xyz = toView(v_centre.xyz);
+    v_axis.xyz = turnedToView(v_axis.xyz);
 }

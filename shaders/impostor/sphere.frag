@@ -1,3 +1,4 @@
+#define VIEW_SPACE
 #include "solid.glsl"
 
 flat in vec4 v_sphere;

@@ -41,3 +41,14 @@ mat3 boxAroundCylinder(vec3 axis, float halfLength, float radius) {
     side = length(side) > 1e-3 ? normalize(side) : vec3(1.0, 0.0, 0.0) * mat3(u_model_view);
     return mat3(axis * halfLength, side * radius, cross(axis, side) * radius);
 }
+
+// The same for a sphere in view space, between the lines from the eye that touch it.
+vec4 quadAroundSphere(vec3 centre, float radius) {
+    vec2 side = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0 - 1.0;
+    float depth = -centre.z, square = depth * depth - radius * radius;
+    if (depth + radius < u_slab.x) return vec4(2.0, 2.0, 2.0, 1.0);
+    if (isPerspective() && depth - radius < 0.05) return vec4(side, 0.0, 1.0);
+    vec2 reach = side * radius * (isPerspective() ? sqrt(centre.xy * centre.xy + square) / square : vec2(1.0));
+    vec2 pixel = (centre.xy * (isPerspective() ? depth / square : 1.0) + reach - u_plane.zw) / u_plane.xy;
+    return vec4(2.0 * (pixel + 0.05 * side) / u_viewport - 1.0, 0.0, 1.0);
+}

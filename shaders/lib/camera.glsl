@@ -1,8 +1,14 @@
 // Model space is a molecule's own, in Å from its origin. View space looks along -z.
 
+// A fragment shader whose inputs are in view space defines VIEW_SPACE, and is spared the matrix.
+#ifdef VIEW_SPACE
+#define u_model_view mat4(1.0)
+#define u_eye vec3(0.0)
+#else
 uniform mat4 u_model_view;  // a rigid motion
-uniform mat4 u_projection;
 uniform vec3 u_eye;         // in model space
+#endif
+uniform mat4 u_projection;
 uniform vec2 u_viewport;    // pixels
 uniform vec4 u_plane;       // scale and offset from a pixel to the view plane
 uniform vec2 u_slab;        // the depths between which things are drawn
@@ -14,6 +20,7 @@ struct Ray {
 
 bool isPerspective() { return u_projection[3][3] == 0.0; }
 vec3 toView(vec3 point) { return (u_model_view * vec4(point, 1.0)).xyz; }
+vec3 turnedToView(vec3 direction) { return mat3(u_model_view) * direction; }
 float depthOf(vec3 point) { return -toView(point).z; }
 vec3 towardsEye(vec3 inView) { return isPerspective() ? normalize(-inView) : vec3(0.0, 0.0, 1.0); }
 

@@ -1,5 +1,6 @@
 #define RASTERIZED
 #define TWO_SIDED
+#define VIEW_SPACE
 #include "lib/emit.glsl"
 
 in vec3 v_position;

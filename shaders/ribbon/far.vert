@@ -28,5 +28,8 @@ void main() {
     v_facing = normalize(wide * dot(toEye, wide) / (halves.x * halves.x) + thick * dot(toEye, thick) / (halves.y * halves.y));
     v_sideways = side * across * (halves.y / length(seen));
     v_atom = vec4(atomColor(a_piece.y), a_piece.y);
-    gl_Position = u_projection * vec4(toView(v_position), 1.0);
+    v_position = toView(v_position);
+    v_facing = turnedToView(v_facing);
+    v_sideways = turnedToView(v_sideways);
+    gl_Position = u_projection * vec4(v_position, 1.0);
 }

@@ -1,5 +1,6 @@
 // The normal is that of the true cross-section at each pixel, however coarse the triangles are.
 #define RASTERIZED
+#define VIEW_SPACE
 #include "lib/emit.glsl"
 
 in vec4 e_position;

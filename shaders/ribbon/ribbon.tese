@@ -50,12 +50,12 @@ void main() {
     vec2 outline = sign(circle) * pow(max(abs(circle) - 1e-5, 1e-20), vec2(section.z));
     vec2 offset = closes ? vec2(0.0) : section.xy * outline;
 
-    precise vec3 position = curve.centre + offset.x * wide + offset.y * cross(tangent, wide);
+    precise vec3 position = toView(curve.centre + offset.x * wide + offset.y * cross(tangent, wide));
     e_position = vec4(position, ring - clamp(ring, 0.0, c_rows.x));
-    e_tangent = vec4(tangent, growth / length(curve.velocity));
-    e_wide = wide;
+    e_tangent = vec4(turnedToView(tangent), growth / length(curve.velocity));
+    e_wide = turnedToView(wide);
     e_section = section;
     e_outline = outline;
     e_atom = c_atom;
-    gl_Position = u_projection * vec4(toView(position), 1.0);
+    gl_Position = u_projection * vec4(position, 1.0);
 }

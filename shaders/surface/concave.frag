@@ -1,7 +1,9 @@
 // The triangle of a probe that rests on three atoms, less what lies within other probes.
+#define VIEW_SPACE
 #include "fragment.glsl"
 
-uniform sampler2D u_cuts;
+uniform sampler2D u_cuts;  // in model space
+uniform mat4 u_to_view;
 
 flat in vec4 v_sphere;
 flat in mat3 v_sides;
@@ -33,7 +35,7 @@ void main() {
     hits = mix(vec2(MISS), hits, bvec2(inTriangle(near, slack), inTriangle(far, slack)));
     for (int cut = v_cuts.x; cut < v_cuts.y && min(hits.x, hits.y) < MISS; cut++) {
         vec4 cap = row(u_cuts, cut);
-        hits = mix(hits, vec2(MISS), greaterThan(cap.xyz * mat2x3(near, far), vec2(cap.w + slack)));
+        hits = mix(hits, vec2(MISS), greaterThan(cap.xyz * (transpose(mat3(u_to_view)) * mat2x3(near, far)), vec2(cap.w + slack)));
     }
     emitHits(ray, v_sphere.xyz, vec4(hits, MISS, MISS));
 }

@@ -17,10 +17,10 @@ flat out ivec2 v_cuts;
 
 void main() {
     float region = a_labels.w;
-    v_sphere = a_sphere;
-    v_sides = mat3(a_side0.xyz, a_side1.xyz, a_side2.xyz);
+    v_sphere = vec4(toView(a_sphere.xyz), a_sphere.w);
+    v_sides = mat3(u_model_view) * mat3(a_side0.xyz, a_side1.xyz, a_side2.xyz);
     v_heights = vec3(a_side0.w, a_side1.w, a_side2.w);
-    v_cap = a_cap;
+    v_cap = vec4(turnedToView(a_cap.xyz), a_cap.w);
     v_paints = mat3x4(paint(a_labels.z, region), paint(a_labels.x, region), paint(a_labels.y, region));
     v_cuts = ivec2(a_cuts.xy);
     coverPatch(region);

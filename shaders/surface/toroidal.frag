@@ -4,6 +4,7 @@
 // A quartic's closed form is too rough in float32. Along a ray the first term of f is convex and
 // the second concave, so replacing either by its tangent bounds f, and the bound's zero is a step
 // that cannot pass a zero of f. The steps converge quadratically.
+#define VIEW_SPACE
 #include "fragment.glsl"
 
 uniform float u_probe;

@@ -12,8 +12,8 @@ flat out vec4 v_paint0;
 flat out vec4 v_paint1;
 
 void main() {
-    v_circle = a_circle;
-    v_frame = mat3(a_edge0.xyz, a_edge1.xyz, a_edge2.xyz);
+    v_circle = vec4(toView(a_circle.xyz), a_circle.w);
+    v_frame = mat3(u_model_view) * mat3(a_edge0.xyz, a_edge1.xyz, a_edge2.xyz);
     v_extent = a_extent.xyw;
     v_wedge = vec2(-sin(a_extent.z), cos(a_extent.z));
     v_paint0 = paint(a_labels.x, a_labels.w);

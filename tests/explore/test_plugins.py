@@ -1,3 +1,4 @@
+import re
 import runpy
 import shutil
 import warnings
@@ -199,3 +200,24 @@ def test_openmm_pushes_its_coordinates(tmp_path):
     ) as viewer:
         assert viewer.image().std() > 5
         assert only(viewer, Coordinates).frame == 3
+
+
+def test_the_tutorial_runs(tmp_path, capsys):
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "scripting.md").read_text(), re.DOTALL
+    )
+    script, *plugins = blocks
+    names = {}
+    exec(
+        script.replace('"top.pdb", "traj.xtc"', repr(str(DEMO))).replace(
+            "frames, 10", "frames, 90"
+        ),
+        names,
+    )
+    assert names["picture"].shape == (600, 800, 3)
+    paths = [tmp_path / f"plugin{number}.py" for number in range(len(plugins))]
+    for path, text in zip(paths, plugins, strict=True):
+        path.write_text(text)
+    with Viewer(DEMO_PDB, plugins=paths, **SMALL) as viewer:
+        assert press(viewer, "y") == "Lysines are red." and len(viewer.world.query(Tint)) == 12
+    assert capsys.readouterr().out.startswith("0 [")

@@ -32,12 +32,8 @@ def test_ribbons_at_any_level_of_detail_look_as_they_do_in_full(view, pixels):
     ours, full = (view(DEMO_PDB, "ribbon", size=(size, size), **flat(64)) for _ in range(2))
     shown, wanted = np.isfinite(ours.depth()), np.isfinite(in_full(full).depth())
     blurred = [uniform_filter(viewer.image().astype(float), (3, 3, 1)) for viewer in (ours, full)]
-    print(
-        shown.sum() / wanted.sum(),
-        np.abs(blurred[0] - blurred[1]).mean(),
-        np.mean(binary_dilation(shown)[wanted]),
-    )
-    assert np.abs(blurred[0] - blurred[1]).mean() < 4
+    # Of 255. Where a ribbon is thinner than a pixel, which pixels it hits is partly chance.
+    assert np.abs(blurred[0] - blurred[1]).mean() < (3 if pixels > 1 else 9)
     if pixels >= 1:
         assert shown.sum() == pytest.approx(wanted.sum(), rel=0.15)
         assert np.mean(binary_dilation(shown)[wanted]) > 0.97

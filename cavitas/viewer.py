@@ -81,7 +81,7 @@ class Viewer:
         self.world = world = self.app.world
         self._window, self._last, self._notices = window, time.perf_counter(), _Notices(Status())
         self._pushed: tuple[int, Upcoming] | None = None
-        self._stepped = False
+        self._stepped = self._closed = False
         opening = _opening(source, trajectories, style)
         session = Session(
             window or _interactive,
@@ -177,7 +177,11 @@ class Viewer:
         world, wait = self.world, 0.0
         while self.update(wait) and self._window:
             live = any(trajectory.data.frames.live for _, trajectory in world.query(Trajectory))
-            working = world.resource(Session).tasks, world.query(Glide), world.query(Upcoming)
+            working = (
+                world.resource(Session).tasks,
+                world.query(Glide),
+                [1 for _, u in world.query(Upcoming) if u.due],
+            )
             busy = any(
                 [*working, world.resource(Playback).playing, world.resource(Status).unsettled]
             )
@@ -236,12 +240,20 @@ class Viewer:
         write_scene(describe(self.world), path)
 
     def close(self) -> None:
+        """An export that is under way is finished first."""
+        if self._closed:
+            return
+        self._closed = True
+        if self._window:
+            close_display()
+        for name, task in self.world.resource(Session).tasks.items():
+            if name.startswith("Exporting") and not task.done():
+                logging.getLogger("cavitas").info("%s; Ctrl-C gives it up.", name)
+                task.exception()
         logging.getLogger("cavitas").removeHandler(self._notices)
         clear(self.world, [])
         self.world.close()
         self.app.close()
-        if self._window:
-            close_display()
 
     def __enter__(self) -> Self:
         return self

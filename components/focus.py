@@ -16,6 +16,7 @@ class Focus(Tracked):
     molecule: int | None = None
     select: str | None = None
     near: tuple[Vector, ...] = ()  # the cavities nearest to these points are yet to be marked
+    pocket: str | None = None  # atoms around a space in focus
     copy: int = 0  # of an assembly
     labels: bool = True
     picks: tuple[int, ...] = ()  # the atoms clicked, in order
@@ -27,6 +28,7 @@ class Spotlight(Tracked):
 
     core: Bools  # the atoms in focus
     around: Bools  # the residues near them, or lining a cavity in focus
+    pocket: Bools  # the atoms that hold the place of a cavity, which jitters and may be away
     centre: Doubles  # in the scene
     radius: float
     motion: Doubles = field(default_factory=lambda: np.eye(4))  # of its copy

@@ -77,8 +77,8 @@ def _check(scene: SceneSpec, number: int, data: MoleculeData) -> None:
         if measure.molecule == number + 1
         for text in measure.atoms
     ]
-    if scene.focus is not None and scene.focus.molecule == number + 1 and scene.focus.select:
-        needed.append(scene.focus.select)
+    if scene.focus is not None and scene.focus.molecule == number + 1:
+        needed += filter(None, (scene.focus.select, scene.focus.pocket))
     _check_matches(data, needed, first)
 
 

@@ -1,7 +1,6 @@
 """Work out, in every frame, what is in focus and what lies around it, and show that as sticks."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -36,16 +35,8 @@ _CONTACT = 4.0  # Å between heavy atoms of neighbouring residues
 _MOST_DETAILED = 12  # residues in focus; more are shown as they are, without sticks
 
 
-class _Anchor(NamedTuple):
-    """Holds a cavity's place by its wall, which jitters less than it does, and outlasts it."""
-
-    atoms: Ints
-    offset: Doubles
-    radius: float
-
-
 def setup(app: App) -> None:
-    watch, anchors = app.world.watch(), dict[int, _Anchor]()
+    watch, anchors = app.world.watch(), dict[int, Ints]()
 
     def focus(app: App) -> None:
         world, asked = app.world, app.world.resource(Focus)
@@ -105,36 +96,37 @@ def _mark_nearest_cavities(world: World, asked: Focus) -> None:
 
 
 def _spotlight(
-    world: World, molecule: int, asked: Focus, anchors: dict[int, _Anchor]
+    world: World, molecule: int, asked: Focus, anchors: dict[int, Ints]
 ) -> Spotlight | None:
     topology, positions = (
         world.get(molecule, Molecule).topology,
         world.get(molecule, Coordinates).positions,
     )
-    core = np.zeros(topology.atom_count, np.bool_)
-    if asked.select is not None and molecule == asked.molecule:
-        core = select(
-            topology, asked.select, positions, world.get(molecule, SecondaryStructure).codes
-        )
-    lining, balls = np.zeros_like(core), []
+    codes = world.get(molecule, SecondaryStructure).codes
+    core, pocket, lining = (
+        select(topology, text, positions, codes)
+        if text and molecule == asked.molecule
+        else np.zeros(topology.atom_count, np.bool_)
+        for text in (asked.select, asked.pocket, None)
+    )
     for entity, _ in world.query(Focused):
         if _molecule_of(world, entity) != molecule:
             continue
         if (part := world.find(entity, Residue) or world.find(entity, Chain)) is not None:
             core[part.atoms.start : part.atoms.stop] = True
-            continue
-        if (cavity := world.find(entity, Cavity)) is not None and entity not in anchors:
-            radius = 1.4 * (0.75 * cavity.volume / np.pi) ** (1 / 3) + 1
-            anchors[entity] = _Anchor(
-                cavity.atoms, cavity.centre - positions[cavity.atoms].mean(axis=0), radius
-            )
-        if (anchor := anchors.get(entity)) is not None:
-            lining[cavity.atoms if cavity else anchor.atoms] = True
-            balls.append((*(positions[anchor.atoms].mean(axis=0) + anchor.offset), anchor.radius))
+        if (cavity := world.find(entity, Cavity)) is not None:
+            lining[cavity.atoms] = True
+            anchors.setdefault(entity, cavity.atoms)
+        if entity in anchors and asked.pocket is None:
+            pocket[anchors[entity]] = True
+    lining |= pocket & ~lining.any()
     core &= topology.elements != VIRTUAL
-    spheres = np.vstack(
-        [np.column_stack([positions[core], np.ones(core.sum())]), np.reshape(balls, (-1, 4))]
-    )
+    spheres = np.column_stack([positions[core], np.ones(core.sum())])
+    if pocket.any():
+        middle = positions[pocket].mean(axis=0)
+        spheres = np.vstack(
+            [spheres, (*middle, np.linalg.norm(positions[pocket] - middle, axis=1).mean())]
+        )
     if not len(spheres):
         return None
     heavy = ~np.isin(topology.elements, ("H", VIRTUAL))
@@ -150,7 +142,7 @@ def _spotlight(
         np.concatenate([part.copies for part in assembly.parts]) if assembly else np.eye(4)[None]
     )
     motion = motions[min(asked.copy, len(motions) - 1)]
-    return Spotlight(core, around, motion[:3, :3] @ centre + motion[:3, 3], radius, motion)
+    return Spotlight(core, around, pocket, motion[:3, :3] @ centre + motion[:3, 3], radius, motion)
 
 
 def _show_details(world: World, molecule: int | None, found: Spotlight | None) -> None:
@@ -190,7 +182,7 @@ def _refocus(world: World, entities: list[int]) -> None:
     for entity in entities:
         world.add(entity, Focused())
     asked = world.resource(Focus)
-    asked.select, asked.picks, asked.near = None, (), ()
+    asked.select, asked.pocket, asked.picks, asked.near = None, None, (), ()
     for entity, _ in world.query(Camera):
         world.add(entity, Framing(CameraSpec(), glide=True))
 

@@ -88,7 +88,7 @@ def _focus(world: World, pick: _Pick, click: Click) -> None:
     if not click.shift or focus.molecule != pick.molecule:
         for entity, _ in world.query(Focused):
             world.remove(entity, Focused)
-        focus.molecule, focus.select, focus.picks = pick.molecule, None, ()
+        focus.molecule, focus.select, focus.pocket, focus.picks = pick.molecule, None, None, ()
         focus.copy = _copy_at(world, pick, click)
     world.add(pick.entity, Focused())
     if pick.atom is not None and pick.atom not in focus.picks:

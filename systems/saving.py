@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..components import (
     Annotations,
@@ -38,7 +39,6 @@ from ..components import (
     Viewport,
 )
 from ..engine import background
-from ..engine.arrays import Bools, Ints
 from ..engine.core import App, Phase, World
 from ..engine.errors import CavitasError, InputError
 from ..engine.files import unused_name
@@ -149,7 +149,7 @@ def _molecule(world: World, molecule: int) -> MoleculeSpec:
     return replace(world.get(molecule, Trajectory).spec, representations=tuple(specs) or nothing)
 
 
-def _indices(rows: Ints | Bools) -> str:
+def _indices(rows: NDArray[np.integer]) -> str:
     runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
     return "index " + " ".join(
         f"{run[0]}:{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs
@@ -159,16 +159,13 @@ def _indices(rows: Ints | Bools) -> str:
 def _focus(world: World, number: int, found: Spotlight) -> FocusSpec:
     asked, marked = world.resource(Focus), world.query(Focused)
     cavities = tuple(tuple(cavity.centre) for _, _, cavity in world.query(Focused, Cavity))
-    # A cavity that is away in this frame leaves only its wall to name.
-    atoms = found.core if found.core.any() or cavities else found.around
-    select = (
-        asked.select
-        if not marked
-        else _indices(np.flatnonzero(atoms).astype(np.int32))
-        if atoms.any()
-        else None
+    core, pocket = (
+        _indices(np.flatnonzero(atoms)) if atoms.any() else None
+        for atoms in (found.core, found.pocket)
     )
-    return FocusSpec(select, cavities, number, asked.copy, asked.labels)
+    return FocusSpec(
+        core if marked else asked.select, cavities, pocket, number, asked.copy, asked.labels
+    )
 
 
 def _stem(world: World) -> str:

@@ -134,7 +134,14 @@ def install(world: World, opening: Opening, molecules: list[MoleculeData]) -> No
     _set_look(world, scene)
     asked = scene.focus
     world.insert(
-        Focus(entities[asked.molecule - 1], asked.select, asked.cavities, asked.copy, asked.labels)
+        Focus(
+            entities[asked.molecule - 1],
+            asked.select,
+            asked.cavities,
+            asked.pocket,
+            asked.copy,
+            asked.labels,
+        )
         if asked
         else Focus()
     )

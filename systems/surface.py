@@ -49,6 +49,7 @@ def setup(app: App) -> None:
                     world.remove(entity, SurfaceShape)
                 continue
             world.remove(entity, SurfaceJob)
+            world.remove(entity, SurfaceShape)  # also if the build has failed
             world.add(entity, job.shape.result())
 
     app.add_system(advance, Phase.UPDATE, after=["playback", "representations"])

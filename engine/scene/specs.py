@@ -170,6 +170,14 @@ class FocusSpec(Spec):
             "The cavities nearest to these are in focus",
         ),
     ] = ()
+    pocket: Annotated[
+        str | None,
+        Key(
+            values.SELECTION,
+            "The space among these atoms is in focus",
+            absent="the cavities' walls",
+        ),
+    ] = None
     molecule: Annotated[int, Key(values.whole(1), "Which molecule, counting from 1")] = 1
     copy: Annotated[int, Key(values.whole(0), "Which copy of an assembly, counting from 0")] = 0
     labels: Annotated[bool, Key(values.FLAG, "Name the residues around the focus")] = True

@@ -15,6 +15,7 @@ struct Blend {
 };
 
 const float SAME_PLACE = 0.1;  // Å
+const float FAINTEST_PICKED = 0.09;  // a click passes through what the focus has cleared
 
 vec4 over(vec4 front, vec4 back) { return front + (1.0 - front.a) * back; }
 
@@ -34,18 +35,19 @@ void push(inout Blend blend, Layer layer, float opaque, float last) {
     blend.depths.z = layer.depth;
 
     bool seen = layer.depth <= opaque, enters = (flags & ENTERS) != 0u;
+    bool solid = unpackUnorm2x16(layer.opacity).x > FAINTEST_PICKED;
     if (seen && blend.ids.z == 0u && (flags & (IS_OUTER | IS_SOLID)) != 0u) {
         blend.ids.zw = uvec2(floatBitsToUint(layer.depth), layer.opacity);
     }
     if ((flags & IS_OUTER) == 0u) {
         if (seen) blend.held = over(blend.held, tinted(layer.color, unpackUnorm2x16(layer.opacity).x));
-        if (seen && enters && blend.ids.y == 0u) blend.ids.y = layer.id;
+        if (seen && enters && solid && blend.ids.y == 0u) blend.ids.y = layer.id;
         return;
     }
     if (blend.depths.x == 0.0) {
         blend.depths.xy = vec2(layer.depth);
-        blend.ids.x = layer.id;
     }
+    if (solid && blend.ids.x == 0u) blend.ids.x = layer.id;
     float x = last > blend.depths.x ? (layer.depth - blend.depths.y) / (last - blend.depths.x) : 1.0;
     x = min(x, 1.0);
     blend.front = over(blend.front, over(crossing(blend.entry.x, blend.entry.y, x), blend.held));

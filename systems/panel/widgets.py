@@ -71,7 +71,7 @@ def focus_on(world: World, entity: int) -> None:
         for other, _ in world.query(Focused):
             world.remove(other, Focused)
         asked = world.resource(Focus)
-        asked.select, asked.picks = None, ()
+        asked.select, asked.pocket, asked.picks = None, None, ()
     world.add(entity, Focused())
     for camera, _ in world.query(Camera):
         world.add(camera, Framing(CameraSpec(), glide=True))

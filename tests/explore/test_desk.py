@@ -162,7 +162,7 @@ def test_quality_drops_in_a_slow_drag_and_returns(desk):
     assert viewer.world.resource(Viewport).scale >= 1
 
 
-@pytest.mark.parametrize("keys", ["", "l", "nn", "7v", "5Pcw"])
+@pytest.mark.parametrize("keys", ["", "l", "nn", "nN", "7v", "5Pcw"])
 def test_a_saved_scene_reopens_to_the_same_picture(view, tmp_path, monkeypatch, keys):
     monkeypatch.chdir(tmp_path)
     viewer = view(DEMO_PDB, "glass", trajectory=[DEMO_XTC], size=(200, 150))
@@ -170,6 +170,9 @@ def test_a_saved_scene_reopens_to_the_same_picture(view, tmp_path, monkeypatch, 
     viewer.step(inputs=[Drag(30, 10), Scroll(2)])
     press(viewer, *keys, "O")
     settle(viewer)
+    for frame in range(13, 18) if keys.startswith("n") else ():  # the cavity changes, or goes
+        viewer.seek(frame)
+        viewer.step()
     if not keys:
         viewer.world.resource(Clip).front = 8
         assert all(click(viewer, x, y, shift=True) for x, y in [(100, 90), (110, 60)])

@@ -166,7 +166,15 @@ def test_models_that_differ_play_with_the_atoms_in_all(tmp_path):
 
 
 def test_pqr_keeps_its_radii():
-    assert set(load(shared("awkward/1a2c.pqr.gz")).topology.radii.round(3)) > {1.824, 1.908}
+    path = shared("awkward/1a2c.pqr.gz")
+    lines = [
+        line
+        for line in gzip.decompress(path.read_bytes()).splitlines()
+        if line[:4] in (b"ATOM", b"HETA")
+    ]
+    np.testing.assert_allclose(
+        load(path).topology.radii, [float(line.split()[-1]) for line in lines], rtol=1e-6
+    )
 
 
 SAVED = {

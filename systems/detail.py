@@ -8,7 +8,7 @@ from ..engine.culling import visible_spheres
 
 # Ribbons as flat strips: the pixels to an Å below which each is used, its steps, and the residues
 # to a piece. In the last, a residue is smaller than a pixel.
-_STRIPS = {"merged": (0.26, 1, 2), "line": (1.3, 1, 1), "strip": (2.2, 2, 1)}
+_STRIPS = {"merged": (0.26, 1, 2), "line": (1.3, 1, 1), "strip": (2.6, 2, 1), "fine": (6.0, 4, 1)}
 _FEWEST_CULLED = 2000  # spheres
 
 

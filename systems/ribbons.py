@@ -46,6 +46,7 @@ def _create(world: World, entity: int, atoms: Bools, drawing: Drawing) -> None:
     drawing.batches = {
         "ribbon": Batch(gpu, "ribbon/ribbon", ["a_piece"], patches=True, shell=True),
         "strip": Batch(gpu, "ribbon/far", ["a_piece"], corners=6),
+        "fine": Batch(gpu, "ribbon/far", ["a_piece"], corners=10),
         "line": Batch(gpu, "ribbon/far", ["a_piece"]),
         "merged": Batch(gpu, "ribbon/far", ["a_piece"]),
         "tubes": Batch(gpu, "impostor/tube", ["a_piece", "a_ends"]),
@@ -63,7 +64,7 @@ def _share_out(style: str, spline: Spline, rows: Floats, drawing: Drawing) -> No
     flat = np.full(len(rows), style == "ribbon") | (
         np.isin(shapes, (STRAND, ARROW)) & (style == "cartoon")
     )
-    for name in ("ribbon", "strip", "line"):
+    for name in ("ribbon", "fine", "strip", "line"):
         drawing.batches[name].write(rows[flat])
     drawing.batches["merged"].write(rows[flat & (rows[:, 0] % 2 == 0)])
     if style != "ribbon":

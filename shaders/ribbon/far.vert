@@ -1,4 +1,4 @@
-// A ribbon from so far that it is a pixel or two wide: a strip along its outline as seen from here.
+// A ribbon from so far that it is a few pixels wide: a strip along its outline as seen from here.
 #include "lib/atoms.glsl"
 #include "lib/camera.glsl"
 #include "curve.glsl"
@@ -21,8 +21,12 @@ void main() {
     CurvePoint curve = curveAt(point, s);
     vec3 toEye = towardsEye(toView(curve.centre)) * mat3(u_model_view);
     vec3 tangent = normalize(curve.velocity), across = normalize(cross(toEye, tangent));
-    vec3 wide = wideAt(point), thick = normalize(cross(tangent, wide));
-    vec2 halves = SECTIONS[shapeAt(point)].xy, seen = halves * vec2(dot(across, wide), dot(across, thick));
+    int other = s < 0.0 ? point - 1 : point + 1, shape = shapeAt(point);
+    vec3 wide = mix(wideAt(point), wideAt(other), abs(s)), thick = normalize(cross(tangent, wide));
+    wide = cross(thick, tangent);
+    vec2 halves = mix(SECTIONS[shape].xy, jointAfter(min(point, other)).xy, min(4.0 * s * s, 1.0));
+    if (shape == ARROW) halves = mix(ARROW_BASE.xy, SECTIONS[COIL].xy, clamp(s + 0.5, 0.0, 1.0));
+    vec2 seen = halves * vec2(dot(across, wide), dot(across, thick));
     float side = float(gl_VertexID & 1) * 2.0 - 1.0;
     v_position = curve.centre + side * (wide * halves.x * seen.x + thick * halves.y * seen.y) / length(seen);
     v_facing = normalize(wide * dot(toEye, wide) / (halves.x * halves.x) + thick * dot(toEye, thick) / (halves.y * halves.y));

@@ -29,7 +29,11 @@ class GBuffer:
 
 
 class Targets(GBuffer):
-    """Drawn at `size`, and resampled to `shown_size` in the end."""
+    """Drawn at `size`, and resampled to `shown_size` in the end.
+
+    Reading waits for all drawing first. By itself, Mesa 22's llvmpipe does not wait for a pass
+    whose target has since been unbound, and returns the frame before.
+    """
 
     def __init__(self, ctx: moderngl.Context, size: tuple[int, int], shown_size: tuple[int, int]):
         super().__init__(ctx, size)
@@ -37,6 +41,8 @@ class Targets(GBuffer):
         self.color = pixel_texture(ctx, size, 4, "f1")  # the lit picture: sRGB, premultiplied
         self.color.filter = moderngl.LINEAR, moderngl.LINEAR
         self.picture = ctx.framebuffer([self.color])
+        self.over_geometry = ctx.framebuffer([self.color], self.gbuffer.depth_attachment)
+        self.over_geometry.depth_mask = False
         self.glass = pixel_texture(
             ctx, size, 2, "f4"
         )  # the nearest transparent surface's depth and O
@@ -51,10 +57,12 @@ class Targets(GBuffer):
 
     def read_color(self) -> Bytes:
         """[height, width, 4], premultiplied, top row first."""
+        self._ctx.finish()
         return np.frombuffer(self.shown.read(), np.uint8).reshape(*self.shown.size[::-1], 4)[::-1]
 
     def read_depth(self) -> Floats:
         """[height, width], top row first; inf where nothing opaque is drawn."""
+        self._ctx.finish()
         depth = np.frombuffer(self.geometry.read(), np.float32).reshape(*self.size[::-1], 4)
         return np.where(depth[::-1, :, 3] > 0, depth[::-1, :, 3], np.float32(np.inf))
 
@@ -64,5 +72,6 @@ class Targets(GBuffer):
         if not (0 <= x < width and 0 <= y < height):
             return 0
         pixel = (x * self.size[0] // width, (height - 1 - y) * self.size[1] // height, 1, 1)
+        self._ctx.finish()
         data = self.gbuffer.read(pixel, components=1, attachment=2, dtype="u4")
         return int(np.frombuffer(data, np.uint32)[0])

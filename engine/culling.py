@@ -1,7 +1,7 @@
 """Leaving out spheres that others hide, for renderers in software, which shade every one in full.
 
 Each sphere marks the cells of a coarse depth buffer that it covers entirely. A sphere is hidden if
-every cell that it touches is so covered from nearer than its own front. No pixel changes.
+every cell that it touches is so covered from nearer than the sphere is there. No pixel changes.
 """
 
 import math
@@ -24,8 +24,8 @@ def visible_spheres(
     depth = (
         1.0 if flat else max(-float(np.median(views[:, 2, :3] @ centres[0] + views[:, 2, 3])), 1.0)
     )
-    # Cells of half a radius are fine enough to find most of what is hidden.
-    cell = max(float(radii[0]) / (plane[1] * depth) / 2.5, 1.0)
+    # Finer cells than 3.5 to a radius cost more to fill than they save in drawing.
+    cell = max(float(radii[0]) / (plane[1] * depth) / 3.5, 1.0)
     lens = np.array([1 / (plane[0] * cell), 1 / (plane[1] * cell), plane[2], plane[3], flat])
     shape = math.ceil(size[1] / cell), math.ceil(size[0] / cell)
 
@@ -64,16 +64,33 @@ def _project(
 
 @kernel
 def _cover(centres: Floats, radii: Floats, view: Doubles, lens: Doubles, cover: Floats) -> None:
-    """A ray through a sphere's disc, across the view, has met the sphere by that depth."""
+    """Keep, for each cell, a distance from the eye within which all its rays have met a sphere."""
     for row in range(len(radii)):
-        x, y, depth, shrink, _ = _project(centres, row, view, lens)
+        x, y, depth, shrink, slant = _project(centres, row, view, lens)
         if depth < radii[row] + 0.2:
             continue
-        reach = radii[row] * shrink * min(lens[0], lens[1])
+        cells, distance = shrink * min(lens[0], lens[1]), depth * math.sqrt(1 + slant)
+        reach = radii[row] * cells
+        if _is_covered(cover, x, y, reach, distance - radii[row]):
+            continue
         for j in range(max(math.ceil(y - reach), 0), min(math.floor(y + reach), cover.shape[0])):
-            half = math.sqrt(max(reach * reach - (abs(j + 0.5 - y) + 0.5) ** 2, 0.0))
-            for i in range(max(math.ceil(x - half), 0), min(math.floor(x + half), cover.shape[1])):
-                cover[j, i] = min(cover[j, i], depth)
+            room = reach * reach - (abs(j + 0.5 - y) + 0.5) ** 2
+            for i in range(
+                max(math.ceil(x - reach), 0), min(math.floor(x + reach), cover.shape[1])
+            ):
+                square = room - (abs(i + 0.5 - x) + 0.5) ** 2
+                if square > 0:
+                    cover[j, i] = min(cover[j, i], distance - math.sqrt(square) / cells)
+
+
+@helper
+def _is_covered(cover: Floats, x: float, y: float, reach: float, distance: float) -> bool:
+    """A quick guess from five cells. A wrong one only leaves more to draw."""
+    for dx, dy in ((0.0, 0.0), (0.6, 0.0), (-0.6, 0.0), (0.0, 0.6), (0.0, -0.6)):
+        i, j = math.floor(x + dx * reach), math.floor(y + dy * reach)
+        if not (0 <= i < cover.shape[1] and 0 <= j < cover.shape[0]) or cover[j, i] > distance:
+            return False
+    return True
 
 
 @kernel
@@ -81,20 +98,25 @@ def _uncovered(centres: Floats, radii: Floats, view: Doubles, lens: Doubles, cov
     rows, count = np.empty(len(radii), np.int32), 0
     for row in range(len(radii)):
         x, y, depth, _, slant = _project(centres, row, view, lens)
-        front = depth - radii[row]
-        seen = front < 0.2
-        reach = (
-            radii[row]
-            * max(lens[0], lens[1])
-            * math.sqrt(1 + slant)
-            / (1.0 if lens[4] else max(front, 0.2))
+        radius, stretch = radii[row], math.sqrt(1 + slant)
+        seen = depth < radius + 0.2
+        cells = max(lens[0], lens[1]) * stretch / (1.0 if lens[4] else max(depth - radius, 0.2))
+        distance, reach = (
+            depth * stretch - (0.0 if lens[4] else radius**2 / max(depth, 0.2)) - 1e-3,
+            radius * cells,
         )
         for j in range(max(math.floor(y - reach), 0), min(math.ceil(y + reach), cover.shape[0])):
             if seen:
                 break
-            half = math.sqrt(max(reach * reach - max(abs(j + 0.5 - y) - 0.5, 0.0) ** 2, 0.0))
-            for i in range(max(math.floor(x - half), 0), min(math.ceil(x + half), cover.shape[1])):
-                seen |= cover[j, i] > front
+            room = reach * reach - max(abs(j + 0.5 - y) - 0.5, 0.0) ** 2
+            for i in range(
+                max(math.floor(x - reach), 0), min(math.ceil(x + reach), cover.shape[1])
+            ):
+                square, lead = (
+                    room - max(abs(i + 0.5 - x) - 0.5, 0.0) ** 2,
+                    max(distance - cover[j, i], 0.0) * cells,
+                )
+                seen |= square > lead * lead
         rows[count] = row
         count += seen
     return rows[:count]

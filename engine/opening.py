@@ -6,6 +6,7 @@ from contextlib import ExitStack
 import numpy as np
 
 from .arrays import Bools, Floats
+from .culling import visible_spheres
 from .errors import InputError
 from .molecule import (
     MoleculeData,
@@ -58,6 +59,9 @@ def compile_kernels(data: MoleculeData) -> None:
         layout, positions, secondary_structure(data.topology, positions), layout.padding & False
     )
     within(positions[:1], np.ones(1, np.bool_), 1.0)
+    visible_spheres(
+        positions[:1], np.ones(1, np.float32), np.eye(4)[None], (1.0,) * 4, (1, 1), True
+    )
     groups = [Occluders(occluders(positions[:1], 1.0), np.eye(4)[None])]
     voxelize(groups, fit_lattice(groups, 1.0, 1e6))
 

@@ -16,7 +16,7 @@ void main() {
     v_axis = vec4(span > 1e-6 ? (to - from) / span : vec3(1.0, 0.0, 0.0), 0.5 * span * (a_part.w - a_part.z));
     v_atom0 = vec4(atomColor(a_part.x), a_part.x);
     v_atom1 = vec4(atomColor(a_part.y), a_part.y);
-    gl_Position = quadAround(v_centre.xyz, boxAroundCylinder(v_axis.xyz, v_axis.w, a_bond.z));
     v_centre.xyz = toView(v_centre.xyz);
     v_axis.xyz = turnedToView(v_axis.xyz);
+    gl_Position = quadAroundCylinder(v_centre.xyz, v_axis.xyz * v_axis.w, a_bond.z);
 }

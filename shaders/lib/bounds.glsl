@@ -52,3 +52,18 @@ vec4 quadAroundSphere(vec3 centre, float radius) {
     vec2 pixel = (centre.xy * (isPerspective() ? depth / square : 1.0) + reach - u_plane.zw) / u_plane.xy;
     return vec4(2.0 * (pixel + 0.05 * side) / u_viewport - 1.0, 0.0, 1.0);
 }
+
+// The same for a cylinder in view space. `reach` is from its centre to one end.
+vec4 quadAroundCylinder(vec3 centre, vec3 reach, float radius) {
+    vec2 side = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0 - 1.0;
+    float depth = -centre.z, extent = abs(reach.z) + radius;
+    if (depth + extent < u_slab.x) return vec4(2.0, 2.0, 2.0, 1.0);
+    if (isPerspective() && depth - extent < 0.05) return vec4(side, 0.0, 1.0);
+    vec2 shrink = isPerspective() ? 1.0 / (depth + vec2(reach.z, -reach.z)) : vec2(1.0);
+    vec2 from = (centre.xy - reach.xy) * shrink.x, to = (centre.xy + reach.xy) * shrink.y;
+    float slant2 = isPerspective() ? max(dot(from, from), dot(to, to)) : 0.0;
+    float width = radius * sqrt(1.0 + slant2) / (isPerspective() ? depth - extent : 1.0) + 0.05 * u_plane.y;
+    vec2 along = normalize(to - from + vec2(1e-9, 0.0));
+    vec2 place = (side.x < 0.0 ? from : to) + width * (along * side.x + vec2(-along.y, along.x) * side.y);
+    return vec4(2.0 * (place - u_plane.zw) / u_plane.xy / u_viewport - 1.0, 0.0, 1.0);
+}

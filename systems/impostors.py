@@ -2,10 +2,19 @@
 
 import numpy as np
 
-from ..components import Drawing, Graphics, Hidden, Molecule, Representation, Selection, Spline
+from ..components import (
+    AtomTexture,
+    Drawing,
+    Graphics,
+    Hidden,
+    Molecule,
+    Representation,
+    Selection,
+    Spline,
+)
 from ..engine.arrays import Bools, Doubles
 from ..engine.core import App, Phase, World
-from ..engine.gpu import Batch
+from ..engine.gpu import Batch, Gpu
 from ..engine.molecule import Topology
 from ..engine.molecule.pieces import cylinder_rows, tethers
 
@@ -15,7 +24,7 @@ _LONE_BALL = 0.45  # likewise, for an atom with no bond, such as an ion
 
 
 def setup(app: App) -> None:
-    watch = app.world.watch()
+    watch, moved = app.world.watch(), app.world.watch()
 
     def impostors(app: App) -> None:
         world, gpu = app.world, app.world.resource(Graphics).gpu
@@ -23,26 +32,30 @@ def setup(app: App) -> None:
         for entity, shown, selection, drawing in world.query(Representation, Selection, Drawing):
             if shown.style not in BOND_RADII:
                 continue
-            if not watch.changed(
-                entity, selection, shown.style, ribbons, world.revision_of(Hidden)
-            ):
-                continue
-            topology, chosen = world.get(shown.molecule, Molecule).topology, selection.atoms
-            spheres = np.zeros((chosen.sum(), 4))
-            spheres[:, 0], spheres[:, 1] = (
-                np.flatnonzero(chosen),
-                _atom_radii(shown.style, topology)[chosen],
-            )
-            drawing.batches = {"atoms": Batch(gpu, "impostor/sphere", ["a_sphere"]).write(spheres)}
-            if radius := BOND_RADII[shown.style]:
-                bonds = cylinder_rows(topology.bonds[chosen[topology.bonds].all(axis=1)], radius)
-                links = tethers(
-                    topology, chosen, _on_ribbon(world, shown.molecule, topology), radius
-                )
-                batch = Batch(gpu, "impostor/cylinder", ["a_bond", "a_part"])
-                drawing.batches["bonds"] = batch.write(np.vstack([bonds, links]))
+            if watch.changed(entity, selection, shown.style, ribbons, world.revision_of(Hidden)):
+                drawing.batches = _batches(world, gpu, shown, selection.atoms)
+            atoms, bonds = world.get(shown.molecule, AtomTexture), drawing.batches.get("bonds")
+            if bonds is not None and gpu.software and moved.changed(entity, atoms, bonds):
+                start, end = atoms.rows.take(bonds.rows[:, :2].T.astype(np.int32), axis=0)
+                longest = np.sqrt(np.einsum("ij,ij->i", end - start, end - start).max(initial=0))
+                bonds.widest = float(longest) + 2 * BOND_RADII[shown.style]
 
-    app.add_system(impostors, Phase.PREPARE)
+    app.add_system(impostors, Phase.PREPARE, after=["uploads"])
+
+
+def _batches(world: World, gpu: Gpu, shown: Representation, chosen: Bools) -> dict[str, Batch]:
+    topology = world.get(shown.molecule, Molecule).topology
+    spheres = np.zeros((chosen.sum(), 4))
+    spheres[:, 0] = np.flatnonzero(chosen)
+    spheres[:, 1] = _atom_radii(shown.style, topology)[chosen]
+    batches = {"atoms": Batch(gpu, "impostor/sphere", ["a_sphere"]).write(spheres)}
+    batches["atoms"].widest = 2 * spheres[:, 1].max(initial=0)
+    if radius := BOND_RADII[shown.style]:
+        bonds = cylinder_rows(topology.bonds[chosen[topology.bonds].all(axis=1)], radius)
+        links = tethers(topology, chosen, _on_ribbon(world, shown.molecule, topology), radius)
+        batch = Batch(gpu, "impostor/cylinder", ["a_bond", "a_part"])
+        batches["bonds"] = batch.write(np.vstack([bonds, links]))
+    return batches
 
 
 def _atom_radii(style: str, topology: Topology) -> Doubles:

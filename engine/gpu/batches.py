@@ -1,5 +1,6 @@
 """Draw calls."""
 
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -34,6 +35,7 @@ class Batch:
     """Primitives of one shader. Each is a row of vec4 attributes, and a strip or a patch.
 
     A `shell` is a closed skin with no inside of its own, which a clipping plane must cap.
+    While `sprites` is set, each primitive is one point, and its shader has SPRITES defined.
     """
 
     def __init__(
@@ -45,7 +47,8 @@ class Batch:
         shell: bool = False,
         corners: int = 4,
     ) -> None:
-        self.count, self.shell = 0, shell
+        self.count, self.shell, self.sprites = 0, shell, False
+        self.widest = math.inf  # Å across the largest primitive, if its shader can draw sprites
         self._corners, self._narrowed = corners, False
         self.rows = np.empty((0, 4 * len(attributes)), np.float32)
         self._gpu, self._shader, self._attributes, self._patches = gpu, shader, attributes, patches
@@ -64,7 +67,9 @@ class Batch:
         """Draw the same buffers once for each copy."""
         if not self.count or not copies:
             return
-        program = self._gpu.shaders.program(self._shader, version, *defines)
+        program = self._gpu.shaders.program(
+            self._shader, version, *defines, *["SPRITES"] * self.sprites
+        )
         set_inputs(program, inputs)
         array = self._array(program)
         step = _SOFTWARE_PATCHES if self._gpu.software else self.count
@@ -75,7 +80,10 @@ class Batch:
             if copy.rows is not None or self._narrowed:
                 self._narrowed = copy.rows is not None
                 self._send(self.rows if copy.rows is None else self.rows.take(copy.rows, axis=0))
-            if not self._patches and count:
+            if self.sprites and count:
+                self._gpu.ctx.enable(moderngl.PROGRAM_POINT_SIZE)
+                array.render(moderngl.POINTS, count)
+            elif not self._patches and count:
                 array.render(moderngl.TRIANGLE_STRIP, self._corners, instances=count)
             for first in range(0, count if self._patches else 0, step):
                 array.render(moderngl.PATCHES, min(step, count - first), first)
@@ -95,7 +103,11 @@ class Batch:
         if program.glo not in self._arrays:
             used = [name for name in self._attributes if program.get(name, None) is not None]
             layout = " ".join("4f" if name in used else "4x4" for name in self._attributes)
-            content = (self._buffer, layout + ("" if self._patches else "/i"), *used)
+            content = (
+                self._buffer,
+                layout + ("" if self._patches or self.sprites else "/i"),
+                *used,
+            )
             self._arrays[program.glo] = self._gpu.ctx.vertex_array(program, [content])
         return self._arrays[program.glo]
 

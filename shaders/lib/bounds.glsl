@@ -42,15 +42,32 @@ mat3 boxAroundCylinder(vec3 axis, float halfLength, float radius) {
     return mat3(axis * halfLength, side * radius, cross(axis, side) * radius);
 }
 
-// The same for a sphere in view space, between the lines from the eye that touch it.
+#ifdef SPRITES
+// A square point instead of a quad, over the pixels whose centres a rectangle of the view plane
+// holds. OpenGL drops a point whose centre is off the screen, so the rectangle is cut to it first.
+vec4 spriteOver(vec2 low, vec2 high) {
+    vec2 first = ceil(max((low - u_plane.zw) / u_plane.xy, 0.0) - 0.51);
+    vec2 last = floor(min((high - u_plane.zw) / u_plane.xy, u_viewport) - 0.49);
+    vec2 pixels = last - first + 1.0;
+    gl_PointSize = max(pixels.x, pixels.y);
+    return vec4((first + last + 1.0) / u_viewport - 1.0, min(pixels.x, pixels.y) < 1.0 ? 2.0 : 0.0, 1.0);
+}
+#endif
+
+// The quad or sprite for a sphere in view space, between the lines from the eye that touch it.
 vec4 quadAroundSphere(vec3 centre, float radius) {
     vec2 side = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0 - 1.0;
     float depth = -centre.z, square = depth * depth - radius * radius;
     if (depth + radius < u_slab.x) return vec4(2.0, 2.0, 2.0, 1.0);
     if (isPerspective() && depth - radius < 0.05) return vec4(side, 0.0, 1.0);
-    vec2 reach = side * radius * (isPerspective() ? sqrt(centre.xy * centre.xy + square) / square : vec2(1.0));
-    vec2 pixel = (centre.xy * (isPerspective() ? depth / square : 1.0) + reach - u_plane.zw) / u_plane.xy;
+    vec2 middle = centre.xy * (isPerspective() ? depth / square : 1.0);
+    vec2 reach = radius * (isPerspective() ? sqrt(centre.xy * centre.xy + square) / square : vec2(1.0));
+#ifdef SPRITES
+    return spriteOver(middle - reach, middle + reach);
+#else
+    vec2 pixel = (middle + side * reach - u_plane.zw) / u_plane.xy;
     return vec4(2.0 * (pixel + 0.05 * side) / u_viewport - 1.0, 0.0, 1.0);
+#endif
 }
 
 // The same for a cylinder in view space. `reach` is from its centre to one end.
@@ -63,7 +80,11 @@ vec4 quadAroundCylinder(vec3 centre, vec3 reach, float radius) {
     vec2 from = (centre.xy - reach.xy) * shrink.x, to = (centre.xy + reach.xy) * shrink.y;
     float slant2 = isPerspective() ? max(dot(from, from), dot(to, to)) : 0.0;
     float width = radius * sqrt(1.0 + slant2) / (isPerspective() ? depth - extent : 1.0) + 0.05 * u_plane.y;
+#ifdef SPRITES
+    return spriteOver(min(from, to) - width, max(from, to) + width);
+#else
     vec2 along = normalize(to - from + vec2(1e-9, 0.0));
     vec2 place = (side.x < 0.0 ? from : to) + width * (along * side.x + vec2(-along.y, along.x) * side.y);
     return vec4(2.0 * (place - u_plane.zw) / u_plane.xy / u_viewport - 1.0, 0.0, 1.0);
+#endif
 }

@@ -7,7 +7,7 @@ from scipy.ndimage import binary_dilation, uniform_filter
 from shapes import cluster
 from support import DEMO_PDB
 
-from cavitas.components import Drawing
+from cavitas.components import Camera, Coordinates, Drawing
 from cavitas.engine.scene import EffectsSpec
 
 
@@ -58,3 +58,30 @@ def test_culling_hidden_spheres_changes_no_pixel(view, camera):
     whole.app.replace_system("detail", None)
     assert triangles(culled) < (0.6 if culled.gpu.software else 1.01) * triangles(whole)
     np.testing.assert_array_equal(culled.depth(), whole.depth())
+
+
+@pytest.mark.parametrize("opacity", [1.0, 0.5])
+@pytest.mark.parametrize("style", ["spacefill", "ball_and_stick"])
+@pytest.mark.parametrize(
+    "camera", [flat(30), FRONT | {"position": (0, 0, 90), "fov": 20}, FRONT | {"fov": 100}]
+)
+def test_sprites_change_no_pixel_even_at_the_edge_of_the_picture(view, style, opacity, camera):
+    shown = {"style": style, "opacity": opacity}
+    sprites, quads = (view(DEMO_PDB, shown, size=(70, 50), **camera) for _ in range(2))
+    quads.app.replace_system("detail", None)
+    for batch in quads.world.query(Drawing)[0][1].batches.values():
+        batch.sprites = False
+    quads.world.query(Camera)[0][1].touch()
+    batches = sprites.world.query(Drawing)[0][1].batches.values()
+    assert all(batch.sprites == sprites.gpu.software for batch in batches)
+    np.testing.assert_allclose(sprites.image(), quads.image(), atol=1)
+    np.testing.assert_allclose(sprites.depth(), quads.depth(), atol=1e-3)
+
+
+def test_a_stretched_bond_is_drawn_to_its_end(view):
+    viewer = view(DEMO_PDB, "sticks", size=(1200, 200), **flat(100))
+    ((_, coordinates),) = viewer.world.query(Coordinates)
+    positions = coordinates.positions.copy()
+    positions[0] = (280, 0, 0)
+    coordinates.positions = positions
+    assert np.isfinite(viewer.depth()[:, 700:1150]).any(axis=0).mean() > 0.8

@@ -42,7 +42,7 @@ def test_the_reference_compiler_accepts_it(path):
     variants = (
         [(430, (kind,)) for kind in ("CONVEX", "CONCAVE", "COUNT", "PROBES")]
         if path.suffix == ".comp"
-        else [(410, ()), (410, ("SHELL", "SILHOUETTES", "SMOOTH", "IDS", *EFFECTS))]
+        else [(410, ()), (410, ("SHELL", "SILHOUETTES", "SMOOTH", "IDS", "SPRITES", *EFFECTS))]
     )
     if path.suffix == ".frag" and "emit(" in preprocess(path).text:
         stages = (430, "LISTS"), (410, "FARTHEST"), (410, "PEEL")

@@ -1,14 +1,15 @@
 """The surface graph: arcs joined into loops, loops into convex patches, and across to twins."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Doubles, Ints
-from ..kernels import helper, kernel
+from ..kernels import helper, in_blocks, kernel
 from .arcs import Arcs
 from .contour import NO_CAP
-from .spherical import arc_at, encloses, midpoint
+from .spherical import ARC_COLUMNS, arc_at, encloses, midpoint, put_arc
 
 
 class Graph(NamedTuple):
@@ -28,16 +29,18 @@ class Graph(NamedTuple):
 
 
 def join(arcs: Arcs) -> Graph | None:
-    """Join the arcs. None if rounding has left two atoms in disagreement, so there is a hole."""
-    following, twin, closed = _link(arcs)
-    if not closed:
+    """Join the arcs, and use them up. None if rounding has left a hole between two atoms."""
+    following, twin = np.empty((2, len(arcs.atoms)), np.int32)
+    if not all(in_blocks(partial(_link, arcs, following, twin), len(arcs.alone), 2048)):
         return None
     order, patch_first, patch_atom = _patches(arcs, following)
     place = np.empty_like(order)
     place[order] = np.arange(len(order), dtype=np.int32)
+    # The shapes are most of a surface's bytes, so they are put in order where they lie.
+    in_blocks(partial(_reorder, arcs, order), len(arcs.alone), 2048)
     return Graph(
         arcs.atoms.take(order, axis=0),
-        arcs.shapes.take(order, axis=0),
+        arcs.shapes,
         place[following[order]],
         place[twin[order]],
         np.repeat(np.arange(len(patch_atom), dtype=np.int32), np.diff(patch_first)),
@@ -55,21 +58,34 @@ def _find(arcs: Arcs, atom: int, other: int, third: int) -> int:
 
 
 @kernel
-def _link(arcs: Arcs) -> tuple[Ints, Ints, bool]:
-    count = len(arcs.atoms)
-    following, twin = np.empty(count, np.int32), np.empty(count, np.int32)
-    reached = np.zeros(count, np.bool_)
-    for arc in range(count):
+def _link(arcs: Arcs, following: Ints, twin: Ints, start: int, stop: int) -> bool:
+    """Fill in the rows of a range of atoms, and say whether all of them close."""
+    first = arcs.first[start]
+    reached = np.zeros(arcs.first[stop] - first, np.bool_)
+    for arc in range(first, arcs.first[stop]):
         atom, other, at_end = arcs.atoms[arc, 0], arcs.atoms[arc, 1], arcs.atoms[arc, 3]
         following[arc] = arc if at_end == NO_CAP else _find(arcs, atom, at_end, other)
         twin[arc] = _find(arcs, other, atom, at_end)
-        if following[arc] < 0 or twin[arc] < 0 or reached[following[arc]]:
-            return following, twin, False
-        reached[following[arc]] = True
+        if following[arc] < 0 or twin[arc] < 0 or reached[following[arc] - first]:
+            return False
+        reached[following[arc] - first] = True
         same_end = arcs.atoms[twin[arc], 3] == arcs.atoms[arc, 2]
         if not same_end or abs(arcs.shapes[arc, 11] - arcs.shapes[twin[arc], 11]) > 1e-3:
-            return following, twin, False
-    return following, twin, True
+            return False
+    return True
+
+
+@kernel
+def _reorder(arcs: Arcs, order: Ints, start: int, stop: int) -> None:
+    before = np.empty((0, ARC_COLUMNS))
+    for atom in range(start, stop):
+        first, count = arcs.first[atom], arcs.first[atom + 1] - arcs.first[atom]
+        if count > len(before):
+            before = np.empty((2 * count, ARC_COLUMNS))
+        for row in range(count):
+            put_arc(before, row, arc_at(arcs.shapes, first + row))
+        for row in range(first, first + count):
+            put_arc(arcs.shapes, row, arc_at(before, order[row] - first))
 
 
 @kernel

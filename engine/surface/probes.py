@@ -36,7 +36,7 @@ def find_probes(spheres: Spheres, graph: Graph, patch_region: Ints) -> Probes:
     first = np.zeros(len(arcs) + 1, np.int32)
     whole = Probes(centres, atoms, region, sides, first, np.empty((0, 4)))
     grid = make_grid(centres, 2 * spheres.probe)
-    blocks = in_blocks(lambda a, b: _find_cuts(spheres, whole, grid, a, b), len(arcs), 8192)
+    blocks = in_blocks(lambda a, b: _find_cuts(spheres, whole, grid, a, b), len(arcs), 2048)
     counts, cuts = (np.concatenate(part) for part in zip(*blocks, strict=True))
     np.cumsum(counts, out=first[1:])
     return whole._replace(cuts=cuts)

@@ -128,6 +128,15 @@ def start_up(folder: Path) -> None:
     )
 
 
+def growth() -> None:
+    """Each molecule fills the picture."""
+    files = [data(f"entries/{name}.pdb.gz") for name in ("181l", "1af6", "1aon")]
+    for style in ("ribbon", "glass"):
+        seconds = [alone(ours, Work((str(file),), style, 5))[0].seconds for file in files]
+        figures = ", ".join(f"{1e3 * each:.0f}" for each in seconds)
+        row(f"181l, 1af6 and 1aon turning, `{style}`", f"{figures} ms")
+
+
 def main(virus: bool) -> None:
     groel, btv = str(data("entries/1aon.pdb.gz")), str(data("entries/2btv.pdb.gz"))
     compare(
@@ -172,6 +181,7 @@ def main(virus: bool) -> None:
             1e3 * alone(python_seconds, work),
             "≤ 2 ms",
         )
+    growth()
     capsid = Work((str(data("entries/1cwp.pdb.gz")),), "ribbon", 9, "1")
     plain, shaded = (alone(ours, capsid, occlusion)[0].seconds for occlusion in (False, True))
     row(

@@ -86,7 +86,13 @@ def _draw(app: App, size: tuple[int, int], pointer: tuple[int, int]) -> None:
         imgui.set_next_window_pos(
             (pointer[0] + em, pointer[1] + em), pivot=(float(pointer[0] > size[0] - 16 * em), 0)
         )
-        imgui.begin("hover", flags=_NOTE)
+        # A size of its own choosing would come a frame late, and cut a longer name short.
+        (width, height), padding = (
+            imgui.calc_text_size(status.hover),
+            imgui.get_style().window_padding,
+        )
+        imgui.set_next_window_size((width + 2 * padding[0], height + 2 * padding[1]))
+        imgui.begin("hover", flags=_NOTE | imgui.WindowFlags.NO_SCROLLBAR)
         imgui.text(status.hover)
         imgui.end()
 
@@ -97,7 +103,8 @@ def _draw_status(app: App, corner: tuple[float, float], width: float) -> None:
     imgui.begin("status", flags=_NOTE)
     imgui.push_text_wrap_pos(max(width, 100))
     # Builds that keep pace with playback would only make the bar flash.
-    for name in (name for name, task in session.tasks.items() if task.age > 0.3):
+    patience = 0.3 + 2 * app.world.resource(Graphics).seconds
+    for name in (name for name, task in session.tasks.items() if task.age > patience):
         imgui.progress_bar(
             session.progress.get(name, -imgui.get_time()), (18 * imgui.get_font_size(), 0), name
         )

@@ -110,6 +110,7 @@ class Viewer:
                 install(world, opening, read_molecules(opening.scene, opening.data))
             self.gpu = open_window(size) if window else headless()
             world.insert(Graphics(self.gpu, Targets(self.gpu.ctx, (1, 1), (1, 1))))
+            world.resource(Graphics).pipelined = self._window and not self.gpu.software
             systems.setup(self.app, session.interactive)
             if window:
                 pygame.key.set_repeat(300, 60)
@@ -197,7 +198,7 @@ class Viewer:
 
     def image(self) -> Bytes:
         """The picture as on screen: [height, width, 3], top row first; 4 if it is transparent."""
-        self.step()
+        self._draw_whole()
         return self._finished(self.world.resource(Graphics).targets.read_color())
 
     def depth(self) -> Floats:
@@ -224,7 +225,7 @@ class Viewer:
                     margin : margin + min(width - x, _TILE),
                 ]
                 viewport.scale = 2 if self.world.resource(Effects).antialias else 1
-                self.step()
+                self._draw_whole()
                 pixels[part] = graphics.targets.read_color()[inner]
                 if depth is not None:
                     if viewport.scale != 1:
@@ -260,6 +261,15 @@ class Viewer:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _draw_whole(self) -> None:
+        """Step, and leave nothing of the picture to be put right in the next step."""
+        graphics = self.world.resource(Graphics)
+        pipelined, graphics.pipelined = graphics.pipelined, False
+        try:
+            self.step()
+        finally:
+            graphics.pipelined = pipelined
 
     def _await_scene(self) -> None:
         while self.world.resource(Session).scene is None:

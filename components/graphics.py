@@ -16,6 +16,8 @@ class Graphics:
 
     gpu: Gpu
     targets: Targets
+    pipelined: bool = False  # whether a step ends without waiting for the GPU to draw it
+    retries: int = 0  # pictures that turned out incomplete
     redrawing: bool = False  # whether this step draws the picture afresh
     shader_edits: int = 0
     refinished: bool = False  # or at least changes what is shown of it

@@ -38,11 +38,11 @@ def setup(app: App) -> None:
     def drawings(app: App) -> None:
         nonlocal drawn
         graphics = app.world.resource(Graphics)
-        graphics.redrawing = (app.world.revision, graphics.shader_edits) != drawn
+        graphics.redrawing = (app.world.revision, graphics.shader_edits + graphics.retries) != drawn
         if graphics.redrawing:
             _share(app.world, graphics)
             _prepare(app.world, graphics)
-            drawn = app.world.revision, graphics.shader_edits
+            drawn = app.world.revision, graphics.shader_edits + graphics.retries
 
     app.add_system(drawings, Phase.RENDER)
 

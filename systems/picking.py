@@ -1,5 +1,6 @@
 """Name what the pointer is over, from the id buffer, and focus what it clicks."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ from ..components import (
 from ..engine.core import App, Click, Hover, Phase, World
 from ..engine.scene import CameraSpec
 
+_PICKED_EVERY = 0.2  # seconds, under a resting pointer; reading an id means waiting for the GPU
+
 
 class _Pick(NamedTuple):
     entity: int  # a residue or a cavity
@@ -34,16 +37,18 @@ class _Pick(NamedTuple):
 
 
 def setup(app: App) -> None:
-    pointer = Hover(-1, -1)
+    pointer, outdated, picked = Hover(-1, -1), False, 0.0
 
     def picking(app: App) -> None:
-        nonlocal pointer
+        nonlocal pointer, outdated, picked
         world, status = app.world, app.world.resource(Status)
         if world.resource(Viewport).tile is not None:
             return
-        moves = app.events(Hover)
-        if moves or (world.resource(Graphics).redrawing and pointer.x >= 0):
-            pointer = moves[-1] if moves else pointer
+        moves, graphics = app.events(Hover), world.resource(Graphics)
+        outdated |= graphics.redrawing and pointer.x >= 0
+        hurried = graphics.pipelined and graphics.redrawing
+        if moves or (outdated and not (hurried and time.monotonic() < picked + _PICKED_EVERY)):
+            pointer, outdated, picked = moves[-1] if moves else pointer, False, time.monotonic()
             _hover(world, _pick(world, pointer.x, pointer.y))
         for click in app.events(Click):
             if click.button == "left":

@@ -32,7 +32,10 @@ def setup(app: App) -> None:
         targets, outlined = graphics.targets, app.world.resource(Effects).silhouettes
         if outlined:
             targets.glass_buffer.clear()
-        method.compose(targets, draw)
+        if graphics.pipelined and isinstance(method, FragmentLists):
+            method.compose_unchecked(targets, draw)
+        else:
+            method.compose(targets, draw)
         if outlined:
             targets.picture.use()
             gpu.ctx.enable_only(moderngl.BLEND)
@@ -40,4 +43,9 @@ def setup(app: App) -> None:
                 graphics.inputs | {"u_glass": targets.glass, "u_geometry": targets.geometry}
             )
 
+    def overflow(app: App) -> None:
+        if isinstance(method, FragmentLists):
+            app.world.resource(Graphics).retries += method.overflowed()
+
+    app.add_system(overflow, Phase.RENDER, before=["drawings"])
     app.add_system(transparency, Phase.RENDER, after=["lighting"])

@@ -10,15 +10,22 @@ from ..engine.core import App, Phase
 from ..engine.gpu import ScreenPass
 from ..engine.overlay import draw_overlay
 
+_TIMED_EVERY = 0.5  # seconds; timing a frame means waiting for the GPU
+
 
 def setup(app: App) -> None:
     gpu = app.world.resource(Graphics).gpu
     copy, watch, started = ScreenPass(gpu, "screen/overlay"), app.world.watch(), 0.0
     overlay: moderngl.Texture | None = None
+    timed = False
 
-    def stopwatch(_: App) -> None:
-        nonlocal started
-        started = time.perf_counter()
+    def stopwatch(app: App) -> None:
+        nonlocal started, timed
+        graphics = app.world.resource(Graphics)
+        due = not graphics.pipelined or time.perf_counter() > started + _TIMED_EVERY
+        if timed := due and graphics.redrawing:
+            gpu.ctx.finish()
+            started = time.perf_counter()
 
     def window(app: App) -> None:
         nonlocal overlay
@@ -30,7 +37,7 @@ def setup(app: App) -> None:
         )
         if world.resource(Viewport).tile is not None:
             return
-        if graphics.redrawing:
+        if timed:
             gpu.ctx.finish()
             graphics.seconds = (time.perf_counter() - started) / world.resource(Viewport).scale ** 2
         dark = sum(world.resource(Background).color) < 1.5
@@ -70,6 +77,6 @@ def setup(app: App) -> None:
         screen.drawn = False
 
     app.world.insert(Screen(gpu.ctx.screen))
-    app.add_system(stopwatch, Phase.RENDER, before=["drawings"])
+    app.add_system(stopwatch, Phase.RENDER, after=["drawings"], before=["detail"])
     app.add_system(window, Phase.PRESENT)
     app.add_system(flip, Phase.PRESENT, after=["window"])

@@ -23,6 +23,8 @@ class FragmentLists:
         self._gpu, self._most = gpu, most
         self._heads = gpu.ctx.buffer(reserve=8, dynamic=True)
         self._nodes = gpu.ctx.buffer(reserve=nodes * _NODE_BYTES, dynamic=True)
+        self._roomy_at: tuple[int, int] | None = None  # the size at which half the store sufficed
+        self._unchecked = False
 
     @property
     def capacity(self) -> int:
@@ -31,13 +33,16 @@ class FragmentLists:
     def compose(self, targets: Targets, draw: Draw) -> None:
         """Blend over `targets` what `draw` appends. It gets uniforms, and may be called often."""
         width, height = targets.size
+        self._roomy_at, self._unchecked = None, False
         step = _LARGEST_BUFFER // 4 // width - 1
         bands = [(row, min(row + step, height)) for row in range(0, height, step)]
         while bands:
             bottom, top = bands.pop()
-            needed = self._append(targets, draw, bottom, top)
-            if needed < self.capacity:
+            self._append(targets, draw, bottom, top)
+            if (needed := self._needed()) < self.capacity:
                 self._resolve(targets, bottom, top)
+                if top - bottom == height and 2 * needed < self.capacity:
+                    self._roomy_at = targets.size
             elif needed < self._most:
                 self._nodes.orphan(min(needed * 3 // 2 + 1, self._most) * _NODE_BYTES)
                 bands.append((bottom, top))
@@ -47,7 +52,28 @@ class FragmentLists:
             else:
                 raise GraphicsError("One row of pixels has too many layers. Show fewer surfaces.")
 
-    def _append(self, targets: Targets, draw: Draw, bottom: int, top: int) -> int:
+    def compose_unchecked(self, targets: Targets, draw: Draw) -> None:
+        """The same without waiting, if there was room to spare. Ask `overflowed` next."""
+        if self._roomy_at != targets.size:
+            self.compose(targets, draw)
+            if self._roomy_at is None and self.capacity < self._most:
+                self._nodes.orphan(min(2 * self.capacity, self._most) * _NODE_BYTES)
+            return
+        self._append(targets, draw, 0, targets.size[1])
+        self._resolve(targets, 0, targets.size[1])
+        self._unchecked = True
+
+    def overflowed(self) -> bool:
+        """Whether the last picture lacks fragments, and must be drawn again."""
+        needed, self._unchecked = self._needed() if self._unchecked else 0, False
+        if 2 * needed >= self.capacity:
+            self._roomy_at = None
+        return needed >= self.capacity
+
+    def _needed(self) -> int:
+        return int(np.frombuffer(self._heads.read(4), np.uint32)[0])
+
+    def _append(self, targets: Targets, draw: Draw, bottom: int, top: int) -> None:
         ctx, width = self._gpu.ctx, targets.size[0]
         self._heads.orphan(4 + 4 * width * (top - bottom))
         self._heads.write(np.zeros(self._heads.size, np.uint8))
@@ -65,7 +91,6 @@ class FragmentLists:
         finally:
             targets.picture.scissor = (0, 0, *targets.size)
         ctx.memory_barrier()
-        return int(np.frombuffer(self._heads.read(4), np.uint32)[0])
 
     def _resolve(self, targets: Targets, bottom: int, top: int) -> None:
         shader, width = self._gpu.shaders.compute("transparency/resolve"), targets.size[0]

@@ -1,13 +1,17 @@
+from functools import partialmethod
+
 import numpy as np
 import pytest
+from driving import only
 from oracles.rays import flat
+from pyglm import glm
 from shapes import cage
 from support import DEMO_PDB
 
-from cavitas.components import Background, Cavity, Surface
+from cavitas.components import Background, Camera, Cavity, Graphics, Status, Surface
 from cavitas.engine import palettes
+from cavitas.engine.core import Hover
 from cavitas.engine.gpu import FragmentLists
-from cavitas.systems import transparency
 
 
 def glass(opacity, exponent=1, **more):
@@ -67,7 +71,7 @@ def test_layers_are_blended_in_order_of_depth_and_stop_at_what_is_opaque(view):
 @pytest.mark.parametrize("limits", [{"nodes": 16}, {"nodes": 16, "most": 4000}])
 def test_a_small_store_grows_or_is_used_in_bands(view, monkeypatch, limits):
     expected = view(DEMO_PDB, "glass").image().astype(int)
-    monkeypatch.setattr(transparency, "FragmentLists", lambda gpu: FragmentLists(gpu, **limits))
+    monkeypatch.setattr(FragmentLists, "__init__", partialmethod(FragmentLists.__init__, **limits))
     assert np.abs(view(DEMO_PDB, "glass").image() - expected).max() <= 2
 
 
@@ -82,3 +86,47 @@ def test_cavities_are_coloured_by_area_and_can_be_hidden(view):
     viewer.world.query(Surface)[0][1].cavities = False
     viewer.step()
     assert not viewer.image().any()
+
+
+@pytest.fixture
+def pipelined(view, monkeypatch):
+    """A viewer that draws as a window on a GPU does, from afar, with a store that just suffices."""
+    monkeypatch.setattr(FragmentLists, "__init__", partialmethod(FragmentLists.__init__, nodes=16))
+    viewer = view(DEMO_PDB, "glass", **flat(300))
+    viewer.world.resource(Graphics).pipelined = True
+    for _ in range(3):
+        only(viewer, Camera).touch()
+        viewer.step()
+    return viewer
+
+
+def test_a_pipelined_frame_is_checked_late_and_drawn_again_if_it_overflowed(view, pipelined):
+    expected = view(DEMO_PDB, "glass", **flat(50)).image().astype(int)
+    graphics = pipelined.world.resource(Graphics)
+    if graphics.gpu.ctx.version_code < 430:
+        pytest.skip("needs fragment lists")
+    only(pipelined, Camera).height = 50
+    errors = []
+    for _ in range(2):
+        pipelined.step()
+        errors.append(np.abs(graphics.targets.read_color()[..., :3] - expected).max())
+    assert errors[0] > 20 and errors[1] <= 2
+    pipelined.step()
+    assert not graphics.redrawing
+
+
+def test_an_image_is_whole_even_when_frames_are_pipelined(view, pipelined):
+    expected = view(DEMO_PDB, "glass", **flat(50)).image().astype(int)
+    only(pipelined, Camera).height = 50
+    assert np.abs(pipelined.image() - expected).max() <= 2
+
+
+def test_the_name_under_a_resting_pointer_catches_up_with_pipelined_frames(pipelined):
+    pipelined.step(inputs=[Hover(80, 60)])
+    assert pipelined.world.resource(Status).hover
+    camera = only(pipelined, Camera)
+    aside = glm.dvec3(99, 0, 0)
+    camera.position, camera.target = camera.position + aside, camera.target + aside
+    pipelined.step()
+    pipelined.step()
+    assert not pipelined.world.resource(Status).hover

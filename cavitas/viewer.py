@@ -41,7 +41,13 @@ from .engine.molecule import from_universe
 from .engine.molecule.frames import check_finite
 from .engine.opening import read_molecules
 from .engine.overlay import draw_overlay
-from .engine.scene import MoleculeSpec, SceneSpec, check_style, preset, read_scene, write_scene
+from .engine.scene import (
+    MoleculeSpec,
+    SceneSpec,
+    in_style,
+    read_scene,
+    write_scene,
+)
 from .systems.saving import describe
 from .systems.scenes import clear, install
 
@@ -49,7 +55,7 @@ FilePath = str | os.PathLike[str]
 
 LARGEST_PICTURE = 300_000_000  # pixels: an A0 poster at 400 dpi
 _TILE, _MARGIN = 1280, 32  # pixels; lines are drawn from depths up to the margin away
-_IDLE, _BUSY = 0.25, 0.008  # seconds to wait for input
+_IDLE, _LIVE, _BUSY = 0.25, 0.03, 0.008  # seconds to wait for input
 
 
 class Viewer:
@@ -175,26 +181,9 @@ class Viewer:
 
     def run(self) -> None:
         """Hand over to the user until the window is closed."""
-        world, wait = self.world, 0.0
+        wait = 0.0
         while self.update(wait) and self._window:
-            live = any(trajectory.data.frames.live for _, trajectory in world.query(Trajectory))
-            working = (
-                world.resource(Session).tasks,
-                world.query(Glide),
-                [1 for _, u in world.query(Upcoming) if u.due],
-            )
-            busy = any(
-                [*working, world.resource(Playback).playing, world.resource(Status).unsettled]
-            )
-            wait = (
-                0.0
-                if world.resource(Graphics).redrawing
-                else _BUSY
-                if busy
-                else 0.03
-                if live
-                else _IDLE
-            )
+            wait = self._patience()
 
     def image(self) -> Bytes:
         """The picture as on screen: [height, width, 3], top row first; 4 if it is transparent."""
@@ -262,6 +251,22 @@ class Viewer:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _patience(self) -> float:
+        """How long the next step may wait for input."""
+        world = self.world
+        if world.resource(Graphics).redrawing:
+            return 0.0
+        if (
+            world.resource(Session).tasks
+            or world.resource(Playback).playing
+            or world.resource(Status).unsettled
+            or world.query(Glide)
+            or any(upcoming.due for _, upcoming in world.query(Upcoming))
+        ):
+            return _BUSY
+        live = any(trajectory.data.frames.live for _, trajectory in world.query(Trajectory))
+        return _LIVE if live else _IDLE
+
     def _draw_whole(self) -> None:
         """Step, and leave nothing of the picture to be put right in the next step."""
         graphics = self.world.resource(Graphics)
@@ -283,7 +288,7 @@ class Viewer:
         size = pixels.shape[1], pixels.shape[0]
         image = Image.frombytes("RGBa", size, pixels.tobytes()).convert("RGBA")
         if any(overlay):
-            image.alpha_composite(draw_overlay(overlay, size, dark=sum(background.color) < 1.5))
+            image.alpha_composite(draw_overlay(overlay, size, background.color))
         return np.array(image if background.transparent else image.convert("RGB"))
 
 
@@ -319,8 +324,4 @@ def _opening(source: Any, trajectories: Sequence[FilePath], style: str | None) -
                 "Trajectories follow one structure. Name each molecule's in the scene."
             )
         molecules = (replace(molecules[0], trajectory=tuple(map(Path, trajectories))),)
-    if style is not None:
-        molecules = tuple(
-            replace(molecule, representations=preset(check_style(style))) for molecule in molecules
-        )
-    return replace(opening, scene=replace(opening.scene, molecules=molecules))
+    return replace(opening, scene=in_style(replace(opening.scene, molecules=molecules), style))

@@ -44,3 +44,7 @@ class View(Tracked):
     extent: tuple[float, float]  # the depths of the nearest and farthest of what is shown
     clipped: bool
     pixel: float  # its size on the view plane, as shown
+
+    @property
+    def orthographic(self) -> bool:
+        return bool(self.projection[3, 3])

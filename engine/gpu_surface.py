@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Bools, Doubles, Ints
 from .gpu import STORAGE_BUFFERS, Batch, Gpu, upload_table
+from .gpu.context import LARGEST_BUFFER
 from .gpu.shaders import set_inputs
 from .gpu.tables import table_from_buffer
 from .surface import SurfaceGeometry
@@ -28,7 +29,6 @@ _ATTEMPTS = 5
 _NOT_CLOSED = 2
 _ARCS_PER_ATOM = 10  # a protein has 5 to 6
 _COUNTERS = ("failure", "arcs", "patches", "probes", "cuts", "cavities", "outwards", "pieces")
-_LARGEST_BUFFER = 2**27  # bytes
 
 
 class GpuSurface(NamedTuple):
@@ -77,7 +77,7 @@ def build_on_gpu(
 ) -> GpuSurface | None:
     """None where float32 leaves the graph open, or something does not fit: use the CPU then."""
     origin, centres, sizes, _ = prepare_atoms(positions, radii, probe)
-    if not 0 < len(sizes) * _ARCS_PER_ATOM * 48 < _LARGEST_BUFFER:
+    if not 0 < len(sizes) * _ARCS_PER_ATOM * 48 < LARGEST_BUFFER:
         return None
     random = np.random.default_rng(0)
     atoms = np.column_stack([centres, sizes + probe]).astype(np.float32)

@@ -31,8 +31,11 @@ def _font(size: int) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(font_file(), size)
 
 
-def draw_overlay(overlay: Overlay, size: tuple[int, int], dark: bool) -> Image.Image:
-    """An RGBA image, transparent but for the overlay. `dark` tells the background's tone."""
+def draw_overlay(
+    overlay: Overlay, size: tuple[int, int], background: tuple[float, ...]
+) -> Image.Image:
+    """An RGBA image, transparent but for the overlay. Its ink stands out on `background`."""
+    dark = sum(background) < 1.5
     ink, paper = ((240, 240, 240), (16, 18, 22)) if dark else ((24, 26, 32), (255, 255, 255))
     image, em = Image.new("RGBA", size, (*paper, 0)), max(round(size[1] / 52), 10)
     pen, font = ImageDraw.Draw(image), _font(em)

@@ -37,7 +37,7 @@ def detail(app: App) -> None:
 
 def _choose_ribbons(view: View, bounds: Bounds, drawing: Drawing, scale: float) -> None:
     for copy in drawing.copies:
-        nearest = 1.0 if view.projection[3, 3] else max(copy.depth - bounds.radius, 1.0)
+        nearest = 1.0 if view.orthographic else max(copy.depth - bounds.radius, 1.0)
         pixels = scale / (view.pixel * nearest)
         chosen = next((name for name, (limit, *_) in _STRIPS.items() if pixels < limit), "ribbon")
         copy.skipped = {"ribbon", *_STRIPS} - {chosen}
@@ -47,7 +47,7 @@ def _choose_ribbons(view: View, bounds: Bounds, drawing: Drawing, scale: float) 
 
 def _choose_sprites(view: View, graphics: Graphics, bounds: Bounds, drawing: Drawing) -> None:
     pixels = 1 / view.plane[1]
-    if not view.projection[3, 3] and drawing.copies:
+    if not view.orthographic and drawing.copies:
         low = np.array(view.plane[2:])
         corner = np.maximum(-low, low + np.multiply(view.plane[:2], graphics.targets.size))
         pixels *= math.hypot(1, *corner) / max(drawing.copies[0].depth - bounds.radius, 1e-3)
@@ -68,7 +68,7 @@ def _cull(view: View, graphics: Graphics, atoms: AtomTexture, drawing: Drawing) 
         views,
         view.plane,
         graphics.targets.size,
-        bool(view.projection[3, 3]),
+        view.orthographic,
     )
     for copy, visible in zip(drawing.copies, kept, strict=True):
         copy.rows = visible

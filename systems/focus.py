@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from ..actions import cavity_label, glide_to_focus, unfocus
 from ..components import (
     Assembly,
-    Camera,
     Cavity,
     Chain,
     Coordinates,
@@ -15,7 +15,6 @@ from ..components import (
     Drawing,
     Focus,
     Focused,
-    Framing,
     Molecule,
     Representation,
     Residue,
@@ -29,7 +28,6 @@ from ..engine.arrays import Bools, Doubles, Ints
 from ..engine.core import App, Phase, World
 from ..engine.molecule import VIRTUAL, Kind, select
 from ..engine.molecule.geometry import within
-from ..engine.scene import CameraSpec
 
 _CONTACT = 4.0  # Å between heavy atoms of neighbouring residues
 _MOST_DETAILED = 12  # residues in focus; more are shown as they are, without sticks
@@ -177,14 +175,11 @@ def _update(world: World, entity: int, atoms: Bools, motion: Doubles) -> None:
 
 
 def _refocus(world: World, entities: list[int]) -> None:
-    for entity, _ in world.query(Focused):
-        world.remove(entity, Focused)
+    unfocus(world)
+    world.resource(Focus).near = ()
     for entity in entities:
         world.add(entity, Focused())
-    asked = world.resource(Focus)
-    asked.select, asked.pocket, asked.picks, asked.near = None, None, (), ()
-    for entity, _ in world.query(Camera):
-        world.add(entity, Framing(CameraSpec(), glide=True))
+    glide_to_focus(world)
 
 
 def _clear(app: App) -> None:
@@ -214,7 +209,7 @@ def _next_cavity(step: int, app: App) -> str:
     if not ranked:
         return "There is no cavity. Press 6 for a surface."
     cavity = app.world.get(_following(app.world, [entity for entity, _ in ranked], step), Cavity)
-    return f"Cavity {cavity.id}: {cavity.area:.1f} Å², {cavity.volume:.1f} Å³"
+    return cavity_label(cavity)
 
 
 def _next_ligand(app: App) -> str:

@@ -3,7 +3,7 @@
 from pyglm import glm
 
 from ..components import Camera, Focus, Focused, Glide, Spotlight
-from ..engine.cameras import Pose, blend
+from ..engine.cameras import along_path
 from ..engine.core import App, Phase
 
 _GLIDE = 0.6  # seconds
@@ -27,17 +27,11 @@ def setup(app: App) -> None:
                     position=goal.position + shift, target=goal.target + shift
                 )
                 glide.share = min(glide.share + app.dt / _GLIDE, 1.0)
-                eased = glide.share**2 * (3 - 2 * glide.share)
-                _place(
-                    camera, blend(glide.start, glide.goal, eased) if glide.share < 1 else glide.goal
-                )
+                pose = along_path((0, 1), (glide.start, glide.goal), glide.share)
+                camera.position, camera.target, camera.up, camera.height = pose
                 if glide.share == 1:
                     world.remove(entity, Glide)
             elif glm.length(shift) > 0:
                 camera.position, camera.target = camera.position + shift, camera.target + shift
 
     app.add_system(following, Phase.DERIVE, after=["focus"], before=["framing"])
-
-
-def _place(camera: Camera, pose: Pose) -> None:
-    camera.position, camera.target, camera.up, camera.height = pose

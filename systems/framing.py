@@ -5,6 +5,7 @@ import math
 import numpy as np
 from pyglm import glm
 
+from ..actions import glide_to_focus
 from ..components import (
     Camera,
     Coordinates,
@@ -33,12 +34,9 @@ _MOST_ATOMS = 100_000
 
 def setup(app: App) -> None:
     app.add_system(framing, Phase.DERIVE, after=["focus"])
-    app.bind_keys({"f": _ask}, "Frame the focus, or else all that is shown")
-
-
-def _ask(app: App) -> None:
-    for entity, _ in app.world.query(Camera):
-        app.world.add(entity, Framing(CameraSpec(), glide=True))
+    app.bind_keys(
+        {"f": lambda app: glide_to_focus(app.world)}, "Frame the focus, or else all that is shown"
+    )
 
 
 def framing(app: App) -> None:

@@ -1,5 +1,6 @@
 """Run the action that is bound to each key pressed."""
 
+from ..actions import press_key
 from ..components import Status
 from ..engine.core import App, KeyPress, Phase, Quit
 
@@ -10,10 +11,6 @@ def setup(app: App) -> None:
 
 
 def keys(app: App) -> None:
-    status = app.world.resource(Status)
     for press in app.events(KeyPress):
-        binding = next((b for b in reversed(app.bindings) if press.key in b.keys), None)
-        if binding is not None:
-            with app.on_behalf_of(binding.owner):
-                status.message = str(binding.keys[press.key](app) or "")
-    status.quit |= bool(app.events(Quit))
+        press_key(app, press.key)
+    app.world.resource(Status).quit |= bool(app.events(Quit))

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..actions import measurements, picked_measurement
 from ..components import (
     Annotations,
     Assembly,
@@ -36,7 +37,7 @@ def setup(app: App) -> None:
             return
         texts: list[tuple[Point, str]] = []
         lines: list[tuple[Point, Point]] = []
-        for measurement in _measurements(world):
+        for measurement in measurements(world):
             points = _points(world, measurement)
             places, value = _project(world, points), measure_points(points)
             if len(places) == len(points):
@@ -53,18 +54,6 @@ def setup(app: App) -> None:
 
     app.add_system(labels, Phase.PREPARE)
     app.bind_keys({"m": _keep, "M": _forget}, "Keep the measurement of the atoms clicked; drop all")
-
-
-def _picked(world: World) -> list[Measurement]:
-    focus = world.resource(Focus)
-    if focus.molecule is None or len(focus.picks) < 2:
-        return []
-    return [Measurement(focus.molecule, tuple(np.array([atom], np.int32) for atom in focus.picks))]
-
-
-def _measurements(world: World) -> list[Measurement]:
-    found = [*_picked(world), *(measurement for _, measurement in world.query(Measurement))]
-    return [measurement for measurement in found if world.exists(measurement.molecule)]
 
 
 def _points(world: World, measurement: Measurement) -> Doubles:
@@ -87,7 +76,7 @@ def _project(world: World, points: Doubles) -> list[Point]:
     view, viewport = world.resource(View), world.resource(Viewport)
     seen = points @ view.matrix[:3, :3].T + view.matrix[:3, 3]
     x, y, z = seen[seen[:, 2] < -0.5].T
-    size = view.pixel * (1 if view.projection[3, 3] else -z)
+    size = view.pixel * (1 if view.orthographic else -z)
     columns, rows = (
         np.clip(value, -1e4, 1e5).round(1).tolist()
         for value in (viewport.width / 2 + x / size, viewport.height / 2 - y / size)
@@ -122,7 +111,7 @@ def _names(world: World) -> list[tuple[Point, str]]:
 
 
 def _keep(app: App) -> str:
-    for measurement in _picked(app.world):
+    for measurement in picked_measurement(app.world):
         app.world.spawn(measurement)
         app.world.resource(Focus).picks = ()
         return "The measurement is kept."

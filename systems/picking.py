@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..actions import cavity_label, glide_to_focus, unfocus
 from ..components import (
     Assembly,
-    Camera,
     Cavities,
     Cavity,
     Coordinates,
     Drawing,
     Focus,
     Focused,
-    Framing,
     Graphics,
     Hovered,
     Molecule,
@@ -24,7 +23,6 @@ from ..components import (
     Viewport,
 )
 from ..engine.core import App, Click, Hover, Phase, World
-from ..engine.scene import CameraSpec
 
 _PICKED_EVERY = 0.2  # seconds, under a resting pointer; reading an id means waiting for the GPU
 
@@ -72,9 +70,7 @@ def _pick(world: World, x: int, y: int) -> _Pick | None:
             residue = molecule.residues[topology.atom_residue[item]]
             return _Pick(residue, shown.molecule, item, prefix + topology.atom_label(item))
         site = world.get(entity, Cavities).entities[item - topology.atom_count - 1]
-        cavity = world.get(site, Cavity)
-        label = f"{prefix}Cavity {cavity.id}: {cavity.area:.1f} Å², {cavity.volume:.1f} Å³"
-        return _Pick(site, shown.molecule, None, label)
+        return _Pick(site, shown.molecule, None, prefix + cavity_label(world.get(site, Cavity)))
     return None
 
 
@@ -91,16 +87,13 @@ def _hover(world: World, pick: _Pick | None) -> None:
 def _focus(world: World, pick: _Pick, click: Click) -> None:
     focus = world.resource(Focus)
     if not click.shift or focus.molecule != pick.molecule:
-        for entity, _ in world.query(Focused):
-            world.remove(entity, Focused)
-        focus.molecule, focus.select, focus.pocket, focus.picks = pick.molecule, None, None, ()
-        focus.copy = _copy_at(world, pick, click)
+        unfocus(world)
+        focus.molecule, focus.copy = pick.molecule, _copy_at(world, pick, click)
     world.add(pick.entity, Focused())
     if pick.atom is not None and pick.atom not in focus.picks:
         focus.picks = (*focus.picks, pick.atom)[-4:]
     if not click.shift:
-        for entity, _ in world.query(Camera):
-            world.add(entity, Framing(CameraSpec(), glide=True))
+        glide_to_focus(world)
 
 
 def _copy_at(world: World, pick: _Pick, click: Click) -> int:
@@ -118,7 +111,7 @@ def _copy_at(world: World, pick: _Pick, click: Click) -> int:
         [np.full(len(part.copies), part.atoms[pick.atom]) for part in assembly.parts]
     )
     x, y, z = (places @ view.matrix[:3, :3].T + view.matrix[:3, 3]).T
-    size = view.pixel * (1 if view.projection[3, 3] else -z)
+    size = view.pixel * (1 if view.orthographic else -z)
     miss = np.hypot(
         x - (click.x - viewport.width / 2) * size, y + (click.y - viewport.height / 2) * size
     )

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..actions import measurements
 from ..components import (
     Annotations,
     Assembly,
@@ -27,7 +28,6 @@ from ..components import (
     Focus,
     Focused,
     Hidden,
-    Measurement,
     Molecule,
     Playback,
     Representation,
@@ -85,12 +85,7 @@ def describe(world: World) -> SceneSpec:
     numbers = {entity: number for number, (entity, _) in enumerate(world.query(Molecule), start=1)}
     position, target, up = ((v.x, v.y, v.z) for v in (camera.position, camera.target, camera.up))
     projection = "orthographic" if camera.orthographic else "perspective"
-    effects, clip, asked = world.resource(Effects), world.resource(Clip), world.resource(Focus)
-    measures = [(m.molecule, m.groups) for _, m in world.query(Measurement)]
-    if asked.molecule in numbers and len(asked.picks) > 1:
-        measures.insert(
-            0, (asked.molecule, tuple(np.array([atom], np.int32) for atom in asked.picks))
-        )
+    effects, clip = world.resource(Effects), world.resource(Clip)
     return replace(
         opened,
         molecules=tuple(_molecule(world, entity) for entity in numbers),
@@ -111,8 +106,8 @@ def describe(world: World) -> SceneSpec:
             None,
         ),
         measures=tuple(
-            MeasureSpec(tuple(map(_indices, groups)), numbers[entity])
-            for entity, groups in measures
+            MeasureSpec(tuple(map(_indices, found.groups)), numbers[found.molecule])
+            for found in measurements(world)
         ),
         playback=PlaybackSpec(
             min(clock.time if clock.interpolate else int(clock.time), clock.length - 1),

@@ -33,13 +33,14 @@ def setup(app: App) -> None:
 
 def _centre(world: World, text: str | None) -> Doubles | None:
     """Of the selected atoms, or of the focus, or of the largest thing shown."""
-    for _, spotlight in () if text else world.query(Spotlight):
-        return spotlight.centre
-    clouds = [
-        coordinates.positions[select(molecule.topology, text, coordinates.positions)]
-        for _, molecule, coordinates in (world.query(Molecule, Coordinates) if text else ())
-        if text
-    ]
+    clouds = []
+    if text:
+        clouds = [
+            coordinates.positions[select(molecule.topology, text, coordinates.positions)]
+            for _, molecule, coordinates in world.query(Molecule, Coordinates)
+        ]
+    elif spotlights := world.query(Spotlight):
+        return spotlights[0][1].centre
     if not any(map(len, clouds)):
         shown = sorted((bounds for _, bounds in world.query(Bounds)), key=lambda b: -b.radius)
         clouds = [bounds.centres.astype(np.float32) for bounds in shown[:1]]

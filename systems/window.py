@@ -40,12 +40,12 @@ def setup(app: App) -> None:
         if timed:
             gpu.ctx.finish()
             graphics.seconds = (time.perf_counter() - started) / world.resource(Viewport).scale ** 2
-        dark = sum(world.resource(Background).color) < 1.5
-        if watch.changed(0, id(notes.scales), notes.labels, notes.lines, size, dark):
+        behind = world.resource(Background).color
+        if watch.changed(0, id(notes.scales), notes.labels, notes.lines, size, behind):
             overlay = None
             if any(notes):
                 pixels = (
-                    draw_overlay(notes, size, dark).convert("RGBa").tobytes("raw", "RGBa", 0, -1)
+                    draw_overlay(notes, size, behind).convert("RGBa").tobytes("raw", "RGBa", 0, -1)
                 )
                 overlay = gpu.ctx.texture(size, 4, pixels)
             screen.stale = True

@@ -9,8 +9,7 @@ from ..engine.scene import (
     DEMO_SCENE,
     MoleculeSpec,
     SceneSpec,
-    check_style,
-    preset,
+    in_style,
     read_scene,
 )
 from .arguments import COMMANDS
@@ -39,11 +38,8 @@ def input_scene(options: Namespace) -> SceneSpec:
 
 def styled_scene(options: Namespace) -> SceneSpec:
     """With the options that the window, `render` and `bench` share."""
-    scene = input_scene(options)
+    scene = in_style(input_scene(options), options.style)
     molecules = scene.molecules
-    if options.style is not None:
-        styles = preset(check_style(options.style))
-        molecules = tuple(replace(molecule, representations=styles) for molecule in molecules)
     if options.assembly is not None:
         molecules = tuple(replace(molecule, assembly=options.assembly) for molecule in molecules)
     if options.effects is not None:

@@ -72,27 +72,32 @@ class Batch:
         )
         set_inputs(program, inputs)
         array = self._array(program)
-        step = _SOFTWARE_PATCHES if self._gpu.software else self.count
-        self._gpu.ctx.patch_vertices = 1
         for copy in copies:
             set_inputs(program, copy.inputs)
             count = self.count if copy.rows is None else len(copy.rows)
             if copy.rows is not None or self._narrowed:
                 self._narrowed = copy.rows is not None
                 self._send(self.rows if copy.rows is None else self.rows.take(copy.rows, axis=0))
-            if self.sprites and count:
-                self._gpu.ctx.enable(moderngl.PROGRAM_POINT_SIZE)
-                array.render(moderngl.POINTS, count)
-            elif not self._patches and count:
-                array.render(moderngl.TRIANGLE_STRIP, self._corners, instances=count)
-            for first in range(0, count if self._patches else 0, step):
-                array.render(moderngl.PATCHES, min(step, count - first), first)
+            if count:
+                self._render(array, count)
 
     def reserve(self, count: int) -> moderngl.Buffer:
         """A buffer for a compute shader to write this many rows to."""
         self.count = count
         self._buffer.orphan(max(count, 1) * 16 * len(self._attributes))
         return self._buffer
+
+    def _render(self, array: moderngl.VertexArray, count: int) -> None:
+        if self._patches:
+            self._gpu.ctx.patch_vertices = 1
+            step = _SOFTWARE_PATCHES if self._gpu.software else count
+            for first in range(0, count, step):
+                array.render(moderngl.PATCHES, min(step, count - first), first)
+        elif self.sprites:
+            self._gpu.ctx.enable(moderngl.PROGRAM_POINT_SIZE)
+            array.render(moderngl.POINTS, count)
+        else:
+            array.render(moderngl.TRIANGLE_STRIP, self._corners, instances=count)
 
     def _send(self, rows: NDArray[np.float32]) -> None:
         if len(rows):

@@ -12,6 +12,7 @@ from .shaders import ShaderLibrary
 
 OLDEST = 410  # tessellation shaders, and the last version that macOS has
 STORAGE_BUFFERS = 430
+LARGEST_BUFFER = 2**27  # bytes; every OpenGL 4.3 driver that matters allows this much
 
 INSTALL_HINT = (
     "Install Mesa's OpenGL. Debian, Ubuntu: sudo apt-get install libgl1 libegl1 libgl1-mesa-dri. "

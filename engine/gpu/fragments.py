@@ -7,19 +7,18 @@ import numpy as np
 
 from ..errors import GraphicsError
 from .batches import Draw
-from .context import STORAGE_BUFFERS, Gpu
+from .context import LARGEST_BUFFER, STORAGE_BUFFERS, Gpu
 from .shaders import set_inputs
 from .targets import Targets
 
 _NODE_BYTES = 20
 _GROUP = 8  # the side of the resolve shader's work group
-_LARGEST_BUFFER = 2**27  # bytes; every OpenGL 4.3 driver that matters allows this much
 
 
 class FragmentLists:
     """The store grows when it overflows. At its largest, the picture is drawn in bands."""
 
-    def __init__(self, gpu: Gpu, nodes: int = 2**20, most: int = _LARGEST_BUFFER // _NODE_BYTES):
+    def __init__(self, gpu: Gpu, nodes: int = 2**20, most: int = LARGEST_BUFFER // _NODE_BYTES):
         self._gpu, self._most = gpu, most
         self._heads = gpu.ctx.buffer(reserve=8, dynamic=True)
         self._nodes = gpu.ctx.buffer(reserve=nodes * _NODE_BYTES, dynamic=True)
@@ -34,7 +33,7 @@ class FragmentLists:
         """Blend over `targets` what `draw` appends. It gets uniforms, and may be called often."""
         width, height = targets.size
         self._roomy_at, self._unchecked = None, False
-        step = _LARGEST_BUFFER // 4 // width - 1
+        step = LARGEST_BUFFER // 4 // width - 1
         bands = [(row, min(row + step, height)) for row in range(0, height, step)]
         while bands:
             bottom, top = bands.pop()

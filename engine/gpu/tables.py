@@ -6,6 +6,8 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from .targets import pixel_texture
+
 _WIDTH = 4096
 
 
@@ -17,8 +19,7 @@ def upload_table(
     kind = "f1" if rows.dtype == np.uint8 else "f4"
     height = count // _WIDTH + 1
     if old is None or old.height < height or (old.components, old.dtype) != (components, kind):
-        old = ctx.texture((_WIDTH, height), components, dtype=kind)
-        old.filter = moderngl.NEAREST, moderngl.NEAREST
+        old = pixel_texture(ctx, (_WIDTH, height), components, kind)
     padded = np.zeros((height * _WIDTH, components), np.uint8 if kind == "f1" else np.float32)
     padded[:count] = rows
     old.write(padded, viewport=(0, 0, _WIDTH, height))
@@ -29,8 +30,7 @@ def table_from_buffer(
     ctx: moderngl.Context, source: moderngl.Buffer, count: int
 ) -> moderngl.Texture:
     """The first `count` vec4 of a buffer, without leaving the GPU."""
-    table = ctx.texture((_WIDTH, count // _WIDTH + 1), 4, dtype="f4")
-    table.filter = moderngl.NEAREST, moderngl.NEAREST
+    table = pixel_texture(ctx, (_WIDTH, count // _WIDTH + 1), 4, "f4")
     padded = ctx.buffer(reserve=16 * _WIDTH * table.height)
     if count:
         ctx.copy_buffer(padded, source, 16 * count)

@@ -14,7 +14,7 @@ _HYDROPATHY = {
     "GLY": -0.4, "THR": -0.7, "SER": -0.8, "TRP": -0.9, "TYR": -1.3, "PRO": -1.6, "HIS": -3.2,
     "GLU": -3.5, "GLN": -3.5, "ASP": -3.5, "ASN": -3.5, "LYS": -3.9, "ARG": -4.5,
 }  # fmt: skip
-_PARENTS = {
+PARENT_RESIDUES = {
     "MSE": "MET", "CYX": "CYS", "CYM": "CYS", "ASH": "ASP", "GLH": "GLU", "LYN": "LYS",
     **dict.fromkeys(("HID", "HIE", "HIP", "HSD", "HSE", "HSP"), "HIS"),
 }  # fmt: skip
@@ -96,7 +96,7 @@ def _by_residue(topology: Topology, scheme: str, secondary: Bytes) -> Bytes:
         return colors
     if scheme == "hydrophobicity":
         names = topology.residue_names.tolist()
-        values = [_HYDROPATHY.get(_PARENTS.get(name, name), 0.0) for name in names]
+        values = [_HYDROPATHY.get(PARENT_RESIDUES.get(name, name), 0.0) for name in names]
         return palettes.ramp(values, (-4.5, 0, 4.5), palettes.WET_TO_OILY)
     order = {name: row for row, name in enumerate(dict.fromkeys(topology.chain_names.tolist()))}
     chain = np.array([order[name] for name in topology.chain_names])[topology.residue_chain]

@@ -20,6 +20,7 @@ _IMAGES = np.array(
 )
 _SAMPLES = 96  # atoms that stand for a molecule
 _TOUCHING = 11.0  # Å between such samples
+_BLOWN_UP, _STRETCHED = 5000, 6  # Å that no bond may exceed, and that a quarter may
 _LONGEST_STEP = 12.0  # Å from the last atom of a residue to the next residue of its chain
 
 
@@ -58,26 +59,14 @@ class Repair:
         self._forest: tuple[Ints, Ints, Ints] | None = None
 
     def __call__(self, frame: Frame) -> Frame:
-        self._check_bonds(frame.positions, 0.0, 5000)
+        bonds = self._topology.bonds
+        if np.ptp(frame.positions) >= _BLOWN_UP:
+            _check_bonds(frame.positions, bonds, _BLOWN_UP, 0)
         if self._whole and frame.box is not None:
             frame = Frame(self._made_whole(frame.positions, frame.box), frame.box)
-        self._check_bonds(frame.positions, 0.25, 6)
+        sample = bonds[:: len(bonds) // 2000 + 1]
+        _check_bonds(frame.positions, sample, _STRETCHED, max(0.25 * len(sample), 5))
         return frame
-
-    def _check_bonds(self, positions: Floats, share: float, longest: float) -> None:
-        bonds = (
-            self._topology.bonds[:: len(self._topology.bonds) // 2000 + 1]
-            if share
-            else self._topology.bonds
-        )
-        if not share and np.ptp(positions) < longest:
-            return
-        stretched = np.linalg.norm(np.subtract(*positions[bonds.T]), axis=1) > longest
-        if stretched.sum() > max(share * len(bonds), 5 * bool(share)):
-            raise InputError(
-                f"bonds are longer than {longest} Å. The simulation blew up, or the topology "
-                "belongs to another trajectory."
-            )
 
     def _made_whole(self, positions: Floats, box: Doubles) -> Floats:
         self._forest = self._forest or _spanning_forest(*self._links())
@@ -113,6 +102,14 @@ class Repair:
         pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
         first = np.searchsorted(pairs[:, 0], np.arange(topology.atom_count + 1))
         return first.astype(np.int32), pairs[:, 1].astype(np.int32)
+
+
+def _check_bonds(positions: Floats, bonds: Ints, longest: float, allowed: float) -> None:
+    if (np.linalg.norm(np.subtract(*positions[bonds.T]), axis=1) > longest).sum() > allowed:
+        raise InputError(
+            f"bonds are longer than {longest} Å. The simulation blew up, or the topology "
+            "belongs to another trajectory."
+        )
 
 
 def _means(values: Doubles, molecule: Ints, sizes: Ints) -> Doubles:

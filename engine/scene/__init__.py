@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .colors import COLOR_SCHEMES, Rgb, parse_color
-from .presets import DEFAULT_STYLE, SMALL_MOLECULES, expand, preset
+from .presets import DEFAULT_STYLE, SMALL_MOLECULES, expand, in_style, preset
 from .reading import read_scene
 from .specs import (
     FORMAT,
@@ -49,6 +49,7 @@ __all__ = [
     "Vector",
     "check_style",
     "expand",
+    "in_style",
     "parse_color",
     "preset",
     "read_scene",

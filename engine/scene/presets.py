@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ..palettes import GLASS
-from .specs import RepresentationSpec
-from .styles import BACKBONE_STYLES
+from .specs import RepresentationSpec, SceneSpec
+from .styles import BACKBONE_STYLES, check_style
 
 DEFAULT_STYLE = "ribbon"
 GLASS_OPACITY = 0.35
@@ -44,3 +44,12 @@ def expand(spec: RepresentationSpec) -> tuple[RepresentationSpec, ...]:
         cavities=clear if spec.cavities is None else spec.cavities,
     )
     return (filled,)
+
+
+def in_style(scene: SceneSpec, style: str | None) -> SceneSpec:
+    """With a style's preset, if one is given, in place of all its representations."""
+    if style is None:
+        return scene
+    shown = preset(check_style(style))
+    molecules = tuple(replace(molecule, representations=shown) for molecule in scene.molecules)
+    return replace(scene, molecules=molecules)

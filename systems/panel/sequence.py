@@ -9,20 +9,8 @@ from ...components import Focused, Molecule, SecondaryStructure
 from ...engine import palettes
 from ...engine.core import App, World
 from ...engine.molecule import Trace
+from ...engine.molecule.coloring import PARENT_RESIDUES
 from . import widgets
-
-_ALIASES = {
-    "HSD": "H",
-    "HSE": "H",
-    "HSP": "H",
-    "HID": "H",
-    "HIE": "H",
-    "HIP": "H",
-    "CYX": "C",
-    "ASH": "D",
-    "GLH": "E",
-    "LYN": "K",
-}
 
 
 def setup(app: App) -> None:
@@ -31,11 +19,8 @@ def setup(app: App) -> None:
 
 @cache
 def _letter(name: str) -> str:
-    return (
-        _ALIASES.get(name)
-        or gemmi.find_tabulated_residue(name).one_letter_code.strip().upper()
-        or "X"
-    )
+    residue = gemmi.find_tabulated_residue(PARENT_RESIDUES.get(name, name))
+    return str(residue.one_letter_code).strip().upper() or "X"
 
 
 def _draw(app: App, _: object) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 
 from slimgui import imgui
 
-from ...components import Camera, Focus, Focused, Framing, Status
+from ...actions import binding_of, glide_to_focus, press_key, unfocus
+from ...components import Focused
 from ...engine.core import App, World
 from ...engine.errors import InputError
-from ...engine.scene import CameraSpec
 
 _drafts: dict[object, tuple[str, str]] = {}  # by box: a text that was refused, and why
 
@@ -57,10 +57,9 @@ def text_box(
 
 def press(app: App, label: str, key: str) -> None:
     """A button that does what a key does."""
-    binding = next((binding for binding in reversed(app.bindings) if key in binding.keys), None)
-    if imgui.button(label) and binding is not None:
-        with app.on_behalf_of(binding.owner):
-            app.world.resource(Status).message = str(binding.keys[key](app) or "")
+    binding = binding_of(app, key)
+    if imgui.button(label):
+        press_key(app, key)
     if binding is not None and imgui.is_item_hovered():
         imgui.set_tooltip(f"{binding.help} ({key})")
 
@@ -68,10 +67,6 @@ def press(app: App, label: str, key: str) -> None:
 def focus_on(world: World, entity: int) -> None:
     """As a click in the picture does."""
     if not imgui.get_io().key_shift:
-        for other, _ in world.query(Focused):
-            world.remove(other, Focused)
-        asked = world.resource(Focus)
-        asked.select, asked.pocket, asked.picks = None, None, ()
+        unfocus(world)
     world.add(entity, Focused())
-    for camera, _ in world.query(Camera):
-        world.add(camera, Framing(CameraSpec(), glide=True))
+    glide_to_focus(world)

@@ -1,5 +1,6 @@
 """From pygame's events to the engine's."""
 
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -20,13 +21,16 @@ from .core import (
     TextInput,
 )
 
+_NAP = 0.03  # seconds; pygame's own wait wakes every millisecond, which costs 5% of a core
 _BUTTONS: dict[int, Button] = {1: "left", 2: "middle", 3: "right"}
 
 
 def take_events(wait: float) -> list[object]:
     """Those that have come. If there is none, wait this many seconds for one."""
-    first = [pygame.event.wait(max(round(1000 * wait), 1))] if wait else []
-    return [ours for theirs in (*first, *pygame.event.get()) for ours in _translate(theirs)]
+    deadline = time.monotonic() + wait
+    while not (events := pygame.event.get()) and (left := deadline - time.monotonic()) > 0:
+        time.sleep(min(left, _NAP))
+    return [ours for theirs in events for ours in _translate(theirs)]
 
 
 def _translate(event: pygame.event.Event) -> Iterator[object]:

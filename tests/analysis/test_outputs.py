@@ -124,7 +124,7 @@ def test_an_exported_mesh_is_closed_and_encloses_the_exact_volume(
     }
     assert all((b, a) in edges for a, b in edges)
     volume = exact.outer_volume[0] if which == "outer" else exact.volume[0]
-    assert enclosed(vertices[faces]) == pytest.approx(volume, rel=0.015)
+    assert enclosed(vertices[faces]) == pytest.approx(volume, rel=0.002)
 
     loaded, words = [], dict.fromkeys(["BEGIN", "TRIANGLES", "COLOR", "NORMAL", "VERTEX", "END"], 0)
     cmd = SimpleNamespace(load_cgo=lambda shape, name, zoom: loaded.append(shape))

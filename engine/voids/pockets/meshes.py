@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...isosurfaces import contour
 from ...numeric.arrays import Bools, Doubles, Floats
 from ...numeric.kernels import kernel
 from ...numeric.vectors import length, load, sub
@@ -14,16 +15,14 @@ _CRUMB = 0.004  # a loose piece with less than this share of the largest one's v
 
 def triangulate_balls(balls: Balls) -> Mesh:
     """Marching cubes on the distance to the nearest sphere. There must be a ball."""
-    from skimage.measure import marching_cubes
-
     step = min(_STEP, float(balls.radii.max()) / 3)
     low = (balls.centres - balls.radii[:, None]).min(axis=0) - 2.5 * step
     high = (balls.centres + balls.radii[:, None]).max(axis=0) + 2.5 * step
     field = np.full(np.ceil((high - low) / step).astype(int) + 1, 2 * step, np.float32)
     _fill(balls, low, step, field)
     field[_crumbs(field < 0)] = step
-    points, triangles, normals, _ = marching_cubes(field, 0.0, allow_degenerate=False)
-    return Mesh(points * step + low, -normals.astype(np.float64), triangles.astype(np.int32))
+    found = contour(field, 0.0, axes=step, below=True)
+    return Mesh(found.vertices + low, found.normals.astype(np.float64), found.triangles)
 
 
 def _crumbs(inside: Bools) -> Bools:

@@ -10,11 +10,10 @@ import numpy as np
 from ..numeric.arrays import Floats, Ints
 from .elements import VIRTUAL
 from .following import unlogged
+from .formats.xdr import trr_frame
 from .frames import Frames
 from .loading import load
 from .topology import Topology
-
-_NM = 10.0  # Å
 
 
 def write_structure(path: Path, topology: Topology, positions: Floats) -> None:
@@ -46,13 +45,9 @@ def write_structure(path: Path, topology: Topology, positions: Floats) -> None:
 
 def write_frames(path: Path, frames: Frames) -> None:
     """Frames without a time all get 0, which is read as none."""
-    from MDAnalysis.lib.formats.libmdaxdr import TRRFile
-
-    with TRRFile(str(path), "w") as file:
+    with path.open("wb") as file:
         for number in range(len(frames)):
-            positions, box, time = frames.frame(number)
-            edges = np.zeros((3, 3)) if box is None else box / _NM
-            file.write(positions / _NM, None, None, edges, number, time or 0.0, 0.0, len(positions))
+            file.write(trr_frame(number, frames.frame(number)))
 
 
 def _labels(topology: Topology) -> dict[str, list[str]]:

@@ -89,15 +89,12 @@ class Plain:
         self.path = origin.absolute()  # frames are read later, perhaps from another folder
         start = check_readable(origin)
         opener = _unpacker(start)
-        # Some readers hand a path to C, which takes it for ASCII.
-        if opener is None and str(self.path).isascii() and (not text or _is_clean(origin)):
+        if opener is None and (not text or _is_clean(origin)):
             return
-        folder = tempfile.TemporaryDirectory(prefix="cavitas-")
+        # Windows deletes no file that a reader still has open when the program ends.
+        folder = tempfile.TemporaryDirectory(prefix="cavitas-", ignore_cleanup_errors=True)
         weakref.finalize(self, folder.cleanup)
         self.path = Path(folder.name) / f"input.{format_of(origin)}"
-        if opener is None and not text:
-            self.path.symlink_to(origin.absolute())
-            return
         try:
             with (opener or open)(origin, "rb") as source, self.path.open("wb") as copy:
                 for chunk in (
@@ -110,6 +107,11 @@ class Plain:
                             f"{LARGEST_UNPACKED / 2**30:g} GiB. Unpack it first."
                         )
         except _UNPACKING_ERRORS as error:
+            if isinstance(error, OSError) and error.errno:  # gzip's and bzip2's own have none
+                raise InputError(
+                    f"{origin}: it cannot be copied to {self.path}: {error.strerror}. "
+                    "Make room there, or set TMPDIR to another folder."
+                ) from error
             raise InputError(
                 f"{origin}: the compressed file is truncated or damaged ({error}). "
                 "Copy or download it again."

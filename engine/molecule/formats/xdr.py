@@ -8,23 +8,18 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from ...numeric.arrays import Bytes
-from ...numeric.kernels import kernel
 from ..frames import Frame, FrameSource
 from ..periodic import usable_box
 from .clocks import is_running, picoseconds
 from .damage import frame_source, reading
 from .text import Plain
+from .xtc import MOST_UNPACKED, positions_in
 
 _LONGEST_HEADER = 92
 _CHUNK = 2**20
 _TIMES_COMPARED = 100
 _XTC_MARK = struct.pack(">i", 1995)
 _TRR_MARK = struct.pack(">3i12s", 1993, 13, 12, b"GMX_trn_file")
-_MOST_UNPACKED = 9  # atoms; an XTC of so few holds plain floats
-# The bits that an XTC spends on a short step from the atom before.
-_FEWEST_BITS = 9
-_MOST_BITS = 72
 
 
 class _Header(NamedTuple):
@@ -49,28 +44,18 @@ class _Index(NamedTuple):
 
 
 def open_xtc(path: Path) -> FrameSource:
-    from MDAnalysis.lib.formats.libmdaxdr import XTCFile
-
     file = Plain(path, text=False)
     with reading(path, "XTC"):
         if (mark := file.read(0, 8))[:4] != _XTC_MARK:
             raise ValueError("it does not start as one")
         index = _index(file, mark, _xtc_header)
-        decoder = XTCFile(str(file.path)) if index.offsets else None
-        if decoder is not None:
-            decoder.set_offsets(np.array(index.offsets, np.int64))
 
     def read(number: int) -> Frame:
         header, data = _frame_data(file, index, number, _xtc_header)
-        if decoder is None or (header.atoms > _MOST_UNPACKED and not _unpacks(data)):
-            raise ValueError("its coordinates do not unpack")
-        decoder.seek(number)
-        frame = decoder.read()
-        return _frame(frame.x, frame.box, header, index.timed)
+        return _frame(positions_in(data), np.frombuffer(data, ">f4", 9, 16), header, index.timed)
 
-    close = decoder.close if decoder is not None else lambda: None
     atoms = int.from_bytes(mark[4:], "big")
-    return frame_source(path, len(index.offsets), atoms, read, close, index.cut_short)
+    return frame_source(path, len(index.offsets), atoms, read, cut_short=index.cut_short)
 
 
 def open_trr(path: Path) -> FrameSource:
@@ -158,7 +143,7 @@ def _xtc_header(start: bytes) -> _Header | None:
     atoms, time, repeated = struct.unpack_from(">4xi4xf36xi", start)
     if atoms != repeated or atoms < 1:
         return None
-    if atoms <= _MOST_UNPACKED:
+    if atoms <= MOST_UNPACKED:
         return _Header(56 + 12 * atoms, atoms, time)
     packed = int.from_bytes(start[88:92], "big")
     return _Header(92 + packed + -packed % 4, atoms, time)
@@ -191,42 +176,10 @@ def _trr_header(start: bytes) -> _Header | None:
     )
 
 
-def _unpacks(frame: bytes) -> bool:
-    """Whether an XTC frame is safe to decode.
-
-    The decoder checks nothing: on a damaged frame it writes past its arrays, and the process dies.
-    """
-    atoms, precision, *bounds, short_bits, size = struct.unpack_from(">52xif8i", frame)
-    x, y, z = spans = [high - low + 1 for low, high in zip(bounds[:3], bounds[3:], strict=True)]
-    if min(spans) < 1 or not precision > 0 or size > 14 * atoms or len(frame) < 92 + size:
-        return False
-    apart = max(spans) > 0xFFFFFF  # too large to be packed into one number
-    long_bits = sum(span.bit_length() for span in spans) if apart else (x * y * z).bit_length()
-    return _runs_add_up(np.frombuffer(frame, np.uint8, size, 92), atoms, long_bits, short_bits)
-
-
-@kernel
-def _runs_add_up(packed: Bytes, atoms: int, long_bits: int, short_bits: int) -> bool:
-    """An atom's whole position is followed by a run of short steps to the next atoms.
-
-    Between them, one bit says whether five more give a new length of run and width of step.
-    """
-    bit = 0
-    run = 0
-    while atoms > 0:
-        bit += long_bits
-        if bit >= 8 * len(packed) or not _FEWEST_BITS <= short_bits <= _MOST_BITS:
-            return False
-        byte = bit // 8
-        window = 256 * int(packed[byte]) + int(packed[min(byte + 1, len(packed) - 1)])
-        flag_and_code = (window >> (10 - bit % 8)) & 63
-        bit += 1
-        widening = 0
-        if flag_and_code >= 32:
-            bit += 5
-            run = (flag_and_code - 32) // 3
-            widening = (flag_and_code - 32) % 3 - 1
-        bit += run * short_bits
-        short_bits += widening
-        atoms -= 1 + run
-    return atoms == 0 and (bit + 7) // 8 == len(packed)
+def trr_frame(step: int, frame: Frame) -> bytes:
+    """In single precision. A frame without a time gets 0, and one without a box gets zeros."""
+    box = np.zeros((3, 3)) if frame.box is None else frame.box
+    atoms = len(frame.positions)
+    header = struct.pack(">8xi16xi8x2i4xf4x", 36, 12 * atoms, atoms, step, frame.time or 0.0)
+    numbers = np.vstack([box / 10, frame.positions / 10]).astype(">f4")
+    return _TRR_MARK + header + numbers.tobytes()

@@ -2,11 +2,9 @@
 
 import io
 import uuid
-from collections.abc import Generator, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Generator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +17,7 @@ from .engine.numeric.arrays import Bytes
 from .engine.numeric.cameras import Pose, along_path, circled
 from .engine.runtime.cluster import check_copies, connect, fingerprints, in_order
 from .engine.runtime.errors import InputError
+from .engine.runtime.processes import on_main_thread, pack_call
 from .engine.scene import SceneSpec
 from .viewer import Viewer
 
@@ -104,9 +103,8 @@ class FilmRenderer:
         ((_, camera),) = self.viewer.world.query(Camera)
         pose = Pose(camera.position, camera.target, camera.up, camera.height)
         if keys := sorted(self._spec.keyframes, key=lambda key: key.time):
-            self.viewer.app.step(
-                0, last=Phase.DERIVE
-            )  # so that following the focus does not shift it
+            # So that following the focus does not shift it.
+            self.viewer.app.step(0, last=Phase.DERIVE)
             poses = [
                 Pose(
                     glm.dvec3(k.position),
@@ -138,40 +136,32 @@ def pictures(
         return
     run = uuid.uuid4().hex
     inputs = fingerprints(film.files)
+    # Dask runs tasks on threads, and macOS aborts a process that starts SDL's video on one.
     blocks = (
-        (run, film, inputs, start, min(start + _BLOCK, renderer.length))
+        (run, pack_call(_draw_block, run, film, inputs, range(start, start + _BLOCK)))
         for start in range(0, renderer.length, _BLOCK)
     )
     with (
         connect(jobs, scheduler) as client,
-        closing(in_order(client, _draw_block, blocks)) as results,
+        closing(in_order(client, on_main_thread, blocks)) as results,
     ):
         for block in results:
             yield from (np.array(Image.open(io.BytesIO(png))) for png in block)
 
 
-_renderers: dict[str, FilmRenderer] = {}
+_renderers: dict[str, FilmRenderer] = {}  # in the drawing process, by run
 
 
-@cache
-def _drawing_thread() -> ThreadPoolExecutor:
-    """An OpenGL context belongs to one thread, and a worker has several."""
-    return ThreadPoolExecutor(1)
-
-
-def _draw_block(
-    run: str, film: Film, inputs: Mapping[Path, str], start: int, stop: int
-) -> list[bytes]:
-    def draw() -> Iterator[bytes]:
-        if run not in _renderers or _renderers[run].next > start:
-            while _renderers:
-                _renderers.popitem()[1].viewer.close()
-            check_copies(inputs)
-            _renderers[run] = FilmRenderer(film)
-        for number in range(start, stop):
-            Image.fromarray(_renderers[run].picture(number)).save(
-                png := io.BytesIO(), "PNG", compress_level=1
-            )
-            yield png.getvalue()
-
-    return _drawing_thread().submit(lambda: list(draw())).result()
+def _draw_block(run: str, film: Film, inputs: Mapping[Path, str], numbers: range) -> list[bytes]:
+    """As PNG files. A worker's next block finds the renderer where this one leaves it."""
+    if run not in _renderers or _renderers[run].next > numbers.start:
+        while _renderers:
+            _renderers.popitem()[1].viewer.close()
+        check_copies(inputs)
+        _renderers[run] = FilmRenderer(film)
+    block = []
+    for number in range(numbers.start, min(numbers.stop, _renderers[run].length)):
+        png = io.BytesIO()
+        Image.fromarray(_renderers[run].picture(number)).save(png, "PNG", compress_level=1)
+        block.append(png.getvalue())
+    return block

@@ -1,0 +1,118 @@
+"""Calling functions on the main thread of another process."""
+
+import atexit
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any
+
+_START = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    f"from {__name__} import serve; serve()"
+)
+_PATIENCE = 1  # seconds for a child to end by itself
+
+_children: dict[str, "_Child"] = {}  # at most one, by its run
+_one_at_a_time = threading.Lock()
+
+
+def pack_call(function: Callable[..., Any], *arguments: Any) -> bytes:
+    """For `on_main_thread`. The process that hands it on need not import what it names."""
+    return pickle.dumps((function, arguments))
+
+
+def on_main_thread(run: str, call: bytes) -> Any:
+    """Return or raise what the call does in a child process. ChildProcessError if that dies.
+
+    The calls of one run share a child, and so its modules' state. It ends when another run starts,
+    or this process ends. `multiprocessing` cannot serve, since it gives Dask's workers no children.
+    """
+    with _one_at_a_time:
+        if run not in _children:
+            _end_child()
+            _children[run] = _Child()
+        result, error = _children[run].ask(call)
+    if error is not None:
+        raise error
+    return result
+
+
+@atexit.register
+def _end_child() -> None:
+    while _children:
+        _children.popitem()[1].end()
+
+
+class _Child:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
+        assert self._process.stdin is not None and self._process.stdout is not None
+        self._questions = self._process.stdin
+        self._answers = self._process.stdout
+        _send(self._questions, sys.path)
+
+    def ask(self, call: bytes) -> Any:
+        try:
+            _send(self._questions, call)
+            return pickle.load(self._answers)
+        except (OSError, EOFError, pickle.UnpicklingError) as error:
+            _end_child()
+            status = self._process.returncode
+            raise ChildProcessError(f"a process ended with status {status}") from error
+
+    def end(self) -> None:
+        with suppress(OSError):
+            self._questions.close()
+        try:
+            self._process.wait(_PATIENCE)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._answers.close()
+
+
+def _send(pipe: IO[bytes], message: object) -> None:
+    pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+    pipe.flush()
+
+
+def serve() -> None:
+    """The other process: answer calls until its input ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a plugin prints stays out of the answers
+    while True:
+        try:
+            call = pickle.load(sys.stdin.buffer)
+        except (EOFError, pickle.UnpicklingError):
+            return
+        try:
+            function, arguments = pickle.loads(call)
+            answer = (function(*arguments), None)
+        except Exception as error:
+            answer = (None, _portable(error))
+        try:
+            _send(answers, answer)
+        except OSError:  # the parent has gone
+            with suppress(OSError):
+                answers.close()
+            return
+
+
+def _portable(error: Exception) -> Exception:
+    """With its traceback as a note, and as a plain error if it would not survive pickling."""
+    note = "".join(traceback.format_exception(error))
+    try:
+        copy: Exception = pickle.loads(pickle.dumps(error))
+    except Exception:
+        copy = RuntimeError(f"{type(error).__name__}: {error}")
+    copy.add_note(note)
+    return copy

@@ -122,10 +122,13 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> object:
+    from .engine.runtime.packages import explaining_missing_packages
+
     if name not in __all__:
         raise AttributeError(f"module 'cavitas' has no attribute {name!r}")
     home = next((module for module, names in _MODULES.items() if name in names), ".components")
-    return getattr(_import_module(home, __name__), name)
+    with explaining_missing_packages():
+        return getattr(_import_module(home, __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -1,13 +1,17 @@
 """What lives on the GPU."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from __future__ import annotations
 
-import moderngl
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from ..engine.core import Tracked
-from ..engine.gpu import Batch, Copy, Gpu, OcclusionVolume, Targets
 from ..engine.numeric.arrays import Floats
+
+if TYPE_CHECKING:  # the analyses import the components, and run where moderngl is not installed
+    import moderngl
+
+    from ..engine.gpu import Batch, Copy, Gpu, OcclusionVolume, Targets
 
 
 @dataclass(eq=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..engine.core import Tracked
 from ..engine.features.atoms import Atoms
@@ -10,12 +10,14 @@ from ..engine.features.parameters import settle
 from ..engine.features.primitives import Primitive
 from ..engine.features.schemes import Coloring
 from ..engine.features.styles import STYLES, Style
-from ..engine.gpu.surface import GpuSurface
 from ..engine.molecule import SplineLayout
 from ..engine.molecule.merging import Merged
 from ..engine.numeric.arrays import Bools, Bytes, Doubles, Floats
 from ..engine.surface import SurfaceGeometry
 from .molecule import Job
+
+if TYPE_CHECKING:
+    from ..engine.gpu.surface import GpuSurface
 
 P = TypeVar("P")
 
@@ -118,7 +120,7 @@ class Spline(Tracked):
 class SurfaceShape(Tracked):
     geometry: SurfaceGeometry
     atoms: Atoms  # those that it is built on
-    on_gpu: GpuSurface | None = None  # if it was built there
+    on_gpu: "GpuSurface | None" = None  # if it was built there
 
 
 @dataclass(eq=False)

@@ -9,25 +9,26 @@ import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 
+from ..engine.runtime.console import is_broken_pipe, prepare_streams, with_wildcards_expanded
 from ..engine.runtime.errors import CavitasError
+from ..engine.runtime.packages import explaining_missing_packages
 from .arguments import parse
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return the exit status: 0, or 2 for input that cannot be used."""
     if arguments is None:
+        arguments = with_wildcards_expanded(sys.argv[1:])
         atexit.register(gc.freeze)  # spares a last collection over all that numba has loaded
     handler = logging.StreamHandler()
     log = logging.getLogger("cavitas")
     handler.setFormatter(logging.Formatter("cavitas: %(message)s"))
     log.addHandler(handler)
     log.setLevel(logging.INFO)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # not every terminal has Å
+    prepare_streams()
     try:
-        with ExitStack() as plugins:
-            options = parse(list(sys.argv[1:] if arguments is None else arguments), plugins)
+        with explaining_missing_packages(), ExitStack() as plugins:
+            options = parse(list(arguments), plugins)
             importlib.import_module(f".{options.command}", __name__).run(options)
         sys.stdout.flush()
     except CavitasError as error:
@@ -35,7 +36,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+    except OSError as error:
+        if not is_broken_pipe(error):
+            raise
+        # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     finally:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..numeric.arrays import Bytes
+from ..runtime.console import is_broken_pipe
 from ..runtime.files import replacing
 
 # A palette to each picture, since one for all would hold the whole film in memory.
@@ -39,11 +40,13 @@ def _feed(command: list[str], images: Iterable[Bytes]) -> None:
     with process.stderr, ThreadPoolExecutor(1) as listener:
         complaints = listener.submit(process.stderr.read)
         try:
-            with suppress(BrokenPipeError):
-                for image in images:
-                    process.stdin.write(image.tobytes())
-                process.stdin.flush()
-                took_all = True
+            for image in images:
+                process.stdin.write(image.tobytes())
+            process.stdin.flush()
+            took_all = True
+        except OSError as error:
+            if not is_broken_pipe(error):
+                raise
         finally:
             if not took_all:
                 process.kill()

@@ -1,1 +1,1 @@
-"""Errors, atomic files, threads and clusters."""
+"""Errors, atomic files, threads, processes and clusters."""

@@ -112,11 +112,13 @@ def _fingerprint(file: Path) -> str:
 def version_stamp() -> str:
     """The version, and a digest of the code: two checkouts may share a version."""
     package = sys.modules[__name__.partition(".")[0]]
-    root = Path(package.__path__[0])
-    files = [*root.glob("*.py"), *(root / "shaders").rglob("*.*")]
-    for folder in ("engine", "components", "systems"):
-        files += (root / folder).rglob("*.py")
-    files.sort(key=Path.as_posix)
+    # In a checkout without symlinks the source folders lie beside the package's own.
+    home = Path(package.__path__[0])
+    root = Path(package.__path__[-1])
+    files = sorted(home.glob("*.py"), key=Path.as_posix)
+    for folder in ("components", "engine", "shaders", "systems"):
+        found = (root / folder).rglob("*.*" if folder == "shaders" else "*.py")
+        files += sorted(found, key=Path.as_posix)
     code = b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
     return f"{package.__version__} ({hashlib.sha256(code).hexdigest()[:8]})"
 

@@ -3,13 +3,17 @@
 import itertools
 import os
 import stat
+import sys
 import tempfile
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
+
+_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5, 1.0)  # seconds between tries to replace an open file
 
 
 def check_writable(path: Path | None, *suffixes: str) -> None:
@@ -18,6 +22,12 @@ def check_writable(path: Path | None, *suffixes: str) -> None:
         return
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: this file must end in {' or '.join(suffixes)}. Rename it.")
+    _check_place(path)
+    if sys.platform == "win32" and path.is_file() and not _moves(path, path):
+        raise InputError(f"{path}: another program has this file open. Close it there first.")
+
+
+def _check_place(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Give a file name.")
     if not path.parent.is_dir():
@@ -33,6 +43,8 @@ def check_writable(path: Path | None, *suffixes: str) -> None:
 
 def is_writable(path: Path) -> bool:
     """What is marked read-only counts as that, even for an administrator who could write it."""
+    if sys.platform == "win32" and path.is_dir():
+        return True  # there the mark only says that a folder has its own icon, as Documents has
     return os.access(path, os.W_OK) and bool(path.stat().st_mode & 0o222)
 
 
@@ -42,7 +54,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
     A file that is replaced hands on its mode, and where that is allowed its owner and group.
     """
-    check_writable(path)
+    _check_place(path)
     target = path.resolve()
     scratch = target.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
     try:
@@ -51,12 +63,30 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())  # a network's disk may only now say that it is full
         if target.exists():
             _hand_on_rights(target, scratch)
-        scratch.replace(target)
+        if not _moves(scratch, target):
+            kept = scratch.rename(unused_name(str(target.with_suffix("")), target.suffix))
+            raise InputError(
+                f"{path}: another program has this file open, so the new one is {kept.name}."
+            )
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from error
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _moves(source: Path, target: Path) -> bool:
+    """Windows moves and replaces no open file. A virus scanner soon lets go, and Excel does not."""
+    for pause in (*_PAUSES, 0.0):
+        try:
+            source.replace(target)
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+            time.sleep(pause)
+        else:
+            return True
+    return False
 
 
 def _hand_on_rights(old: Path, new: Path) -> None:
@@ -95,6 +125,6 @@ def stamp_of(path: Path) -> int:
 
 
 def unused_name(stem: str, suffix: str) -> Path:
-    """In the current folder."""
+    """In the current folder, unless `stem` names another."""
     names = (Path(f"{stem}-{n}{suffix}" if n > 1 else stem + suffix) for n in itertools.count(1))
     return next(name for name in names if not name.exists())

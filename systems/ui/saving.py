@@ -10,13 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from ...components import (
-    Coordinates,
-    Molecule,
-    Session,
-    Status,
-    Viewport,
-)
+from ...components import Molecule, Session, Status, Viewport
 from ...engine.core import App, Phase, World
 from ...engine.runtime import background
 from ...engine.runtime.errors import CavitasError
@@ -65,7 +59,7 @@ def _export(suffix: str, app: App) -> str:
     session = app.world.resource(Session)
     output = unused_name(_stem(world), suffix).absolute()
     label = f"Exporting a {suffix} file"
-    if label in session.tasks or not world.query(Coordinates):
+    if label in session.tasks or session.scene is None:
         return "Wait for the work under way."
     scene = describe(world)
     molecules = molecules_of(world)
@@ -105,10 +99,11 @@ def _render(arguments: list[str], note_progress: Callable[[float], None]) -> Non
     line = ""
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "cavitas", "render", *arguments],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(places)},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(places), "PYTHONIOENCODING": "utf-8"},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
-        text=True,
+        encoding="utf-8",
+        errors="replace",
     ) as process:
         for line in filter(str.strip, process.stderr or ()):
             if found := re.search(r"(\d+)/([1-9]\d*) ", line):

@@ -28,6 +28,7 @@ _START = (
 )
 _ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 _NICENESS = 10
+_LOW_PRIORITY = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)  # Windows's niceness
 
 
 class Worker:
@@ -76,6 +77,7 @@ class Worker:
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
                     env=os.environ | _ONE_THREAD,
+                    creationflags=_LOW_PRIORITY,
                 )
             self._send(sys.path)
             self._send(packed)

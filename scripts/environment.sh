@@ -40,6 +40,12 @@ find_python() {
     fail "Cavitas needs Python 3.11 or later: https://www.python.org/downloads/"
 }
 
+# Most modules are never imported. Python compiles the others at first use, unless it is told not to.
+pip_install() {
+    [ -n "${PYTHONDONTWRITEBYTECODE:-}" ] || set -- --no-compile "$@"
+    "$python" -m pip install --quiet --disable-pip-version-check "$@" >&2
+}
+
 # prepare "" or prepare "[extra]"
 prepare() {
     if ! "$python" -c 'import pip' 2>/dev/null; then
@@ -54,15 +60,27 @@ prepare() {
     wanted="$root $(cksum <"$root/pyproject.toml")"
     if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
         echo "Installing Python packages" >&2
-        "$python" -m pip install --quiet --disable-pip-version-check --editable "$root$1" >&2
+        pip_install --editable "$root$1"
         echo "$wanted" >"$stamp"
     fi
-    if [ ! -e "$venv/opengl-works" ]; then
-        if ! "$python" -m cavitas doctor >/dev/null 2>&1 && [ "$(uname)" = Linux ]; then
-            system_install "libgl1 libegl1 libgl1-mesa-dri" \
-                "mesa-libGL mesa-libEGL mesa-dri-drivers" || exit 2
-        fi
-        "$python" -m cavitas doctor >/dev/null || exit 2
-        touch "$venv/opengl-works"
+}
+
+can_draw() {
+    "$python" -c 'from cavitas.engine.gpu import headless; headless()' >/dev/null 2>&1
+}
+
+# Install what drawing lacks. Where that fails, the command that draws says what is wrong.
+prepare_drawing() {
+    [ ! -e "$venv/opengl-works" ] || return 0
+    if ! "$python" -c 'import moderngl' 2>/dev/null; then
+        echo "moderngl has no wheel for this machine, so it is compiled" >&2
+        system_install "g++ python3-dev" "gcc-c++ python3-devel" || true
+        pip_install "moderngl>=5.13,<6" || return 0
     fi
+    if ! can_draw; then
+        [ "$(uname)" = Linux ] || return 0
+        system_install "libgl1 libegl1 libgl1-mesa-dri" "mesa-libGL mesa-libEGL mesa-dri-drivers" &&
+            can_draw || return 0
+    fi
+    touch "$venv/opengl-works"
 }

@@ -11,9 +11,11 @@ in vec4 v_piece[];
 patch out vec4 c_rows;    // the steps along the curve, 1 for a flat face before and after them, and 1 for an arrow
 patch out vec4 c_range;   // where it starts and ends, in residues; 1 if its start is closed
 patch out vec4 c_atom;    // colour, row
-patch out vec3 c_points[5];
-patch out vec3 c_wides[3];
-patch out vec3 c_sections[3];  // at the joint before, in the middle, and at the joint after
+// Matrices serve as arrays of their columns, because glslang cannot link per-patch arrays.
+patch out mat4x3 c_early;   // the control points of the curve up to the residue's own
+patch out vec3 c_last;      // and the next one
+patch out mat3 c_wides;
+patch out mat3 c_sections;  // at the joint before, in the middle, and at the joint after
 
 uniform float u_detail;  // 1, or more to come nearer to the true shape
 
@@ -43,9 +45,10 @@ void main() {
     c_rows = rows;
     c_range = vec4(piece.z == 2.0 ? -OVERHANG : -0.5, piece.w == 2.0 && shape != ARROW ? OVERHANG : 0.5, piece.z > 0.0, 0.0);
     c_atom = vec4(atomColor(piece.y), piece.y);
-    c_points = vec3[5](controlPoint(point - 2), before, centre, after, controlPoint(point + 2));
-    c_wides = vec3[3](wideAt(point - 1), wideAt(point), wideAt(point + 1));
-    c_sections = vec3[3](jointAfter(point - 1), SECTIONS[shape], jointAfter(point));
+    c_early = mat4x3(controlPoint(point - 2), before, centre, after);
+    c_last = controlPoint(point + 2);
+    c_wides = mat3(wideAt(point - 1), wideAt(point), wideAt(point + 1));
+    c_sections = mat3(jointAfter(point - 1), SECTIONS[shape], jointAfter(point));
 
     float reach = max(distance(centre, before), distance(centre, after));
     float along = isOutOfView(centre, 0.6 * reach + ARROW_BASE.x) ? 0.0 : rows.x + rows.y + rows.z;

@@ -6,9 +6,10 @@ layout(quads, equal_spacing, cw) in;
 patch in vec4 c_rows;
 patch in vec4 c_range;
 patch in vec4 c_atom;
-patch in vec3 c_points[5];
-patch in vec3 c_wides[3];
-patch in vec3 c_sections[3];
+patch in mat4x3 c_early;
+patch in vec3 c_last;
+patch in mat3 c_wides;
+patch in mat3 c_sections;
 
 out vec4 e_position;  // and below 0 on a flat face at the start, above 0 on one at the end
 out vec4 e_tangent;   // and how fast the width grows along it
@@ -27,8 +28,8 @@ void main() {
     float s = ring >= c_rows.x ? c_range.y : c_range.x + (c_range.y - c_range.x) * max(ring, 0.0) / c_rows.x;
     bool early = s < 0.0;
     float t = early ? s + 1.0 : s;
-    vec3 p0 = early ? c_points[0] : c_points[1], p1 = early ? c_points[1] : c_points[2];
-    vec3 p2 = early ? c_points[2] : c_points[3], p3 = early ? c_points[3] : c_points[4];
+    vec3 p0 = early ? c_early[0] : c_early[1], p1 = early ? c_early[1] : c_early[2];
+    vec3 p2 = early ? c_early[2] : c_early[3], p3 = early ? c_early[3] : c_last;
     CurvePoint curve = onSegment(p0, p1, p2, p3, t);
     vec3 tangent = normalize(curve.velocity);
     vec3 wide = normalize(mix(

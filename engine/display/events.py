@@ -20,6 +20,7 @@ from ..core import (
     Scroll,
     TextInput,
 )
+from .window import pixel_density, pixel_size
 
 _NAP = 0.03  # seconds; pygame's own wait wakes every millisecond, which costs 5% of a core
 _BUTTONS: dict[int, Button] = {1: "left", 2: "middle", 3: "right"}
@@ -47,17 +48,17 @@ def _translate(event: pygame.event.Event) -> Iterator[object]:
         case pygame.TEXTINPUT:
             yield TextInput(event.text)
         case pygame.MOUSEMOTION:
-            yield PointerMove(*event.pos)
+            yield _pointer_at(*event.pos)
         case pygame.MOUSEBUTTONDOWN | pygame.MOUSEBUTTONUP if event.button in _BUTTONS:
             shift = bool(_shift[0])
-            yield PointerMove(*event.pos)
+            yield _pointer_at(*event.pos)
             yield PointerButton(_BUTTONS[event.button], event.type == pygame.MOUSEBUTTONDOWN, shift)
         case pygame.MOUSEWHEEL:
             yield Scroll(getattr(event, "precise_y", event.y))
         case pygame.WINDOWLEAVE:
             yield Hover(-1, -1)
         case pygame.WINDOWSIZECHANGED:
-            yield Resize(event.x, event.y)
+            yield Resize(*pixel_size())
         case pygame.WINDOWEXPOSED:
             yield Expose()
         case pygame.DROPFILE:
@@ -68,6 +69,12 @@ def _translate(event: pygame.event.Event) -> Iterator[object]:
 
 # As it was at each event. After a slow frame, pygame's own state would be that of the last one.
 _shift = [0]
+
+
+def _pointer_at(x: float, y: float) -> PointerMove:
+    """From points to pixels."""
+    density = pixel_density()
+    return PointerMove(round(x * density), round(y * density))
 
 
 def _clipboard() -> str:

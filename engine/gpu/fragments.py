@@ -7,8 +7,9 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.errors import GraphicsError
+from ..runtime.errors import InputError
 from .batches import Draw
+from .calls import calls_of
 from .context import LARGEST_BUFFER, STORAGE_BUFFERS, Gpu
 from .shaders import set_inputs
 from .targets import Targets
@@ -25,6 +26,7 @@ class FragmentLists:
         self._most = most
         self._heads = gpu.ctx.buffer(reserve=8, dynamic=True)
         self._nodes = gpu.ctx.buffer(reserve=nodes * _NODE_BYTES, dynamic=True)
+        self._count = gpu.ctx.buffer(reserve=4, dynamic=True)  # a copy; see compute.read_copy
         self._roomy_at: tuple[int, int] | None = None  # the size at which half the store sufficed
         self._unchecked = False
 
@@ -70,7 +72,7 @@ class FragmentLists:
         return needed >= self.capacity
 
     def _needed(self) -> int:
-        return int(np.frombuffer(self._heads.read(4), np.uint32)[0])
+        return int(np.frombuffer(self._count.read(), np.uint32)[0])
 
     def _fill(
         self, targets: Targets, draw: Draw, rows: range, *defines: str
@@ -89,7 +91,7 @@ class FragmentLists:
             elif len(band) > 1:
                 bands += [band[: len(band) // 2], band[len(band) // 2 :]]
             else:
-                raise GraphicsError("One row of pixels has too many layers. Show fewer surfaces.")
+                raise InputError("One row of pixels has too many layers. Show fewer surfaces.")
 
     def _append(self, targets: Targets, draw: Draw, rows: range, *defines: str) -> None:
         ctx = self._gpu.ctx
@@ -101,15 +103,16 @@ class FragmentLists:
         self._nodes.bind_to_storage_buffer(1)
         targets.over_geometry.use()
         targets.over_geometry.scissor = (0, rows.start, width, len(rows))
-        ctx.enable_only(
-            moderngl.DEPTH_TEST
-        )  # it stops only the shaders that ask to be tested early
+        # It stops only the shaders that ask to be tested early.
+        ctx.enable_only(moderngl.DEPTH_TEST)
         inputs = {"u_band": (width, rows.start, rows.stop), "u_capacity": self.capacity}
         try:
             draw(inputs, STORAGE_BUFFERS, defines)
         finally:
             targets.over_geometry.scissor = (0, 0, *targets.size)
         ctx.memory_barrier()
+        ctx.copy_buffer(self._count, self._heads, 4)
+        calls_of(ctx).flush()  # so that drawing and sorting are timed apart; see compute.dispatch
 
     def _resolve(self, targets: Targets, rows: range) -> None:
         shader = self._gpu.shaders.compute("transparency/resolve")

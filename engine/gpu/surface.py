@@ -19,15 +19,18 @@ from ..surface.build import prepare_atoms
 from ..surface.graph import Graph
 from ..surface.probes import Probes
 from ..surface.regions import label_regions
-from . import STORAGE_BUFFERS, Batch, Gpu, upload_table
-from .context import LARGEST_BUFFER
+from .batches import Batch
+from .compute import dispatch, read_copy
+from .context import LARGEST_BUFFER, STORAGE_BUFFERS, Gpu
 from .shaders import set_inputs
-from .tables import table_from_buffer
+from .tables import table_from_buffer, upload_table
 
 _NUDGE = 1e-4  # Å by which the atoms in a tie grow before the next attempt
 _ATTEMPTS = 5
 _NOT_CLOSED = 2
 _ARCS_PER_ATOM = 10  # a protein has 5 to 6
+_AT_ONCE = 2**14  # items to a dispatch
+_USUAL_REACH = 8.0  # Å; beyond it, the neighbours that an atom must try grow with its cube
 _COUNTERS = ("failure", "arcs", "patches", "probes", "cuts", "cavities", "outwards", "pieces")
 
 
@@ -45,7 +48,7 @@ class GpuSurface(NamedTuple):
     ) -> dict[str, moderngl.Texture]:
         """Fill the three batches, as `surface.pack` would, and return their textures."""
         build = self.build
-        ctx = self.build.gpu.ctx
+        ctx = build.gpu.ctx
         counts = build.counts
         inputs = {
             "u_atom_rows": upload_table(ctx, rows[:, None]),
@@ -67,16 +70,28 @@ class GpuSurface(NamedTuple):
 
 
 def wants_gpu(backend: str, gpu: Gpu) -> bool:
-    """For "cpu", "gpu" or "auto"."""
+    """For "cpu", "gpu" or "auto". A driver that fails is passed over, with a warning."""
     if backend == "gpu":
         gpu.require(STORAGE_BUFFERS, "--backend gpu")
-    return backend == "gpu" or (backend == "auto" and gpu.computes)
+        return gpu.paths.works("surface")
+    return backend == "auto" and gpu.paths.takes("surface")
 
 
 def build_on_gpu(
     gpu: Gpu, positions: ArrayLike, radii: ArrayLike, probe: float
 ) -> GpuSurface | None:
-    """None where float32 leaves the graph open, or something does not fit: use the CPU then."""
+    """None where float32 leaves the graph open, something does not fit, or the driver fails.
+
+    Use the CPU then.
+    """
+    gpu.ctx.gc()  # the builds before, also where no picture has been drawn since
+    if not gpu.paths.fault("surface"):
+        with gpu.paths.trying("surface"):
+            return _built(gpu, positions, radii, probe)
+    return None
+
+
+def _built(gpu: Gpu, positions: ArrayLike, radii: ArrayLike, probe: float) -> GpuSurface | None:
     origin, centres, sizes, _ = prepare_atoms(positions, radii, probe)
     if not 0 < len(sizes) * _ARCS_PER_ATOM * 48 < LARGEST_BUFFER:
         return None
@@ -146,23 +161,22 @@ class _Build:
             buffer.bind_to_storage_buffer(binding)
         shader = self.gpu.shaders.compute(f"ses/{stage}", *defines)
         set_inputs(shader, self.inputs | inputs | {"u_count": count})
-        shader.run(max(math.ceil(count / 64), 1))
+        crowding = max(self.inputs["u_reach"] / _USUAL_REACH, 1) ** 3
+        dispatch(shader, count, int(_AT_ONCE / crowding))
         self.gpu.ctx.memory_barrier()
 
     def is_sound(self) -> bool:
-        values = np.frombuffer(self.buffers[1].read(4 * len(_COUNTERS)), np.int32)
+        values = np.frombuffer(read_copy(self.buffers[1], 4 * len(_COUNTERS)), np.int32)
         self.counts = dict(zip(_COUNTERS, values.tolist(), strict=True))
         return not self.counts["failure"]
 
     def work(self, offset: str, count: int) -> Ints:
-        data = self.buffers[1].read(4 * count, 4 * (len(_COUNTERS) + self.inputs[offset]))
-        return np.frombuffer(data, np.int32)
+        start = 4 * (len(_COUNTERS) + self.inputs[offset])
+        return np.frombuffer(read_copy(self.buffers[1], 4 * count, start), np.int32)
 
     def read(self, binding: int, what: str, columns: int, kind: type = np.int32) -> Any:
-        size = 4 * columns * self.counts[what]
-        return np.frombuffer(self.buffers[binding].read(size) if size else b"", kind).reshape(
-            -1, columns
-        )
+        data = read_copy(self.buffers[binding], 4 * columns * self.counts[what])
+        return np.frombuffer(data, kind).reshape(-1, columns)
 
 
 def _read_graph(build: _Build, spheres: Spheres) -> tuple[Graph, Ints]:

@@ -7,8 +7,10 @@ import moderngl
 import numpy as np
 
 from ..numeric.arrays import Bytes, Floats, Ints
+from ..runtime.errors import GraphicsError
 from .casting import Area
 from .coverage import covered_columns, strips_over
+from .hints import upgrade_hint
 
 
 def pixel_texture(
@@ -82,7 +84,11 @@ class Targets(GBuffer):
     def read_color(self) -> Bytes:
         """[height, width, 4], premultiplied, top row first."""
         self._ctx.finish()
-        return np.frombuffer(self.shown.read(), np.uint8).reshape(*self.shown.size[::-1], 4)[::-1]
+        pixels = np.frombuffer(self.shown.read(), np.uint8).reshape(*self.shown.size[::-1], 4)
+        # Even a black background is opaque. So it goes with a GPU that has been reset, say.
+        if self.backdrop[3] and not pixels[0, 0].any() and not pixels.any():
+            raise GraphicsError(f"The graphics driver has drawn nothing. {upgrade_hint()}")
+        return pixels[::-1]
 
     def read_depth(self) -> Floats:
         """[height, width], top row first; inf where nothing opaque is drawn."""

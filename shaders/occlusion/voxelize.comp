@@ -17,11 +17,12 @@ uniform mat4 u_to_grid;  // rigid, to Å from the grid's corner
 uniform ivec3 u_shape;
 uniform float u_voxel;
 uniform uint u_count;
+uniform uint u_first;  // the occluder at which this dispatch starts
 
 const float PI = 3.14159265;
 
 void main() {
-    uint index = gl_GlobalInvocationID.x;
+    uint index = u_first + gl_GlobalInvocationID.x;
     if (index >= u_count) return;
     Occluder o = occluders[index];
     vec3 centre = (u_to_grid * vec4(o.centre.xyz, 1.0)).xyz / u_voxel - 0.5;

@@ -47,7 +47,8 @@ layout(std430, binding = 4) coherent buffer Patches { Patch patches[]; };
 layout(std430, binding = 5) buffer Probes { Probe probes[]; };
 layout(std430, binding = 6) buffer Cuts { vec4 cuts[]; };
 
-uniform int u_count;       // of invocations
+uniform int u_count;       // of items
+uniform int u_first;       // the item at which this dispatch starts
 uniform int u_cells;       // a power of two; the atoms' cells come first in `work`, then the probes'
 uniform int u_next;        // offset of each atom's next in its cell
 uniform int u_blamed;      // offset of a flag to each atom
@@ -61,7 +62,7 @@ const int NONE = -1;
 const int TOO_MANY = 1, NOT_CLOSED = 2;
 const float PI = 3.14159265;
 
-int item() { return int(gl_GlobalInvocationID.x); }
+int item() { return u_first + int(gl_GlobalInvocationID.x); }
 void fail(int cause) { atomicOr(failure, cause); }
 
 // This atom is part of a tie that float32 did not break. The host nudges it, and tries again.

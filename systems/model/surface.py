@@ -84,7 +84,7 @@ def _start(world: World, entity: int, coordinates: Coordinates) -> background.Ta
     built = None
     # OpenGL belongs to this thread. Its kernels for the rest are first compiled on the other.
     compiled = not session.interactive or _compile_kernels.cache_info().currsize
-    if wants_gpu(session.backend, gpu) and compiled:
+    if compiled and wants_gpu(session.backend, gpu):
         with suppress(InputError):  # the CPU's build reports it
             built = build_on_gpu(gpu, *spheres)
 

@@ -11,6 +11,7 @@ from ...components import (
     LightBlockers,
     Occlusion,
     Representation,
+    Session,
     Spotlight,
 )
 from ...engine.core import App, Phase, World
@@ -80,8 +81,10 @@ def _fill(
     # llvmpipe compiles a shader anew when a texture's side becomes a power of two.
     x, y, z = (side + BLOCK * (side.bit_count() == 1) for side in lattice.shape)
     lattice = lattice._replace(shape=(x, y, z))
-    if old is None or old.lattice.shape != lattice.shape:
-        old = OcclusionVolume(world.resource(Graphics).gpu, lattice)
+    gpu = world.resource(Graphics).gpu
+    on_gpu = world.resource(Session).backend != "cpu" and gpu.paths.takes("voxels")
+    if old is None or old.lattice.shape != lattice.shape or old.on_gpu != on_gpu:
+        old = OcclusionVolume(gpu, lattice, on_gpu)
     old.lattice = lattice
     # In coarse voxels everything shades itself, and a whole virus would turn dark.
     thinning = np.ones(16, np.float32)

@@ -52,8 +52,13 @@ def _create(world: World, entity: int, atoms: Bools, drawing: Drawing) -> None:
     dashes = pieces.gap_dashes(topology, atoms, world.get(shown.molecule, Coordinates).positions)
     among_tubes = world.get(entity, Backbone).flat == "strands"
     drawing.inputs |= {"u_cartoon": among_tubes, "u_detail": 1.0}
+    if gpu.paths.takes("tessellation"):
+        ribbon = Batch(gpu, "ribbon/ribbon", ["a_piece"], patches=True, shell=True)
+    else:
+        strip = {"u_steps": 8, "u_merged": 1}
+        ribbon = Batch(gpu, "ribbon/far", ["a_piece"], corners=2 * (8 + 1), inputs=strip)
     drawing.batches = drawing.batches | {
-        "ribbon": Batch(gpu, "ribbon/ribbon", ["a_piece"], patches=True, shell=True),
+        "ribbon": ribbon,
         "strip": Batch(gpu, "ribbon/far", ["a_piece"], corners=6),
         "fine": Batch(gpu, "ribbon/far", ["a_piece"], corners=10),
         "line": Batch(gpu, "ribbon/far", ["a_piece"]),

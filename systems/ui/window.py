@@ -3,10 +3,10 @@
 import time
 
 import moderngl
-import pygame
 
 from ...components import Annotations, Background, Graphics, Screen, Status, Viewport
 from ...engine.core import App, Phase
+from ...engine.display import window as desktop
 from ...engine.display.overlay import draw_overlay
 from ...engine.gpu import ScreenPass
 
@@ -20,6 +20,7 @@ def setup(app: App) -> None:
     started = 0.0
     overlay: moderngl.Texture | None = None
     timed = False
+    cap = desktop.FrameCap()
 
     def stopwatch(app: App) -> None:
         nonlocal started, timed
@@ -74,9 +75,9 @@ def setup(app: App) -> None:
             title = " - ".join(
                 filter(None, ["Cavitas", status.title, status.message.partition("\n")[0][:100]])
             )
-            if title != pygame.display.get_caption()[0]:
-                pygame.display.set_caption(title)
-            pygame.display.flip()
+            desktop.set_title(title)
+            desktop.flip()
+            cap.wait(desktop.refresh_rate())
         screen.drawn = False
 
     app.world.insert(Screen(gpu.ctx.screen))

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numba
 import numpy as np
 import pytest
@@ -104,7 +102,7 @@ def test_voxels_hold_the_cross_section_of_what_is_in_them(voxel):
 def test_the_compute_shader_equals_its_twin():
     groups = random_boxes()
     grid = fit_lattice(groups, 0.8, 1e6)
-    volume = OcclusionVolume(replace(headless(), computes=True), grid)
+    volume = OcclusionVolume(headless(), grid, on_gpu=True)
     volume.fill(groups)
     found = np.frombuffer(volume.occupancy.read(), np.float32)
     np.testing.assert_allclose(found, voxelize(groups, grid).ravel(), atol=2e-4)

@@ -1,0 +1,159 @@
+"""Which of the optional ways of drawing work on this driver.
+
+Each is checked the first time that it is wanted (see checks/), and the answer is kept on disk
+until the driver or our shaders change. One that fails gives way to its twin on the CPU:
+
+    if gpu.paths.takes("voxels"):
+        with gpu.paths.trying("voxels"):
+            return on_the_gpu()
+    return on_the_cpu()
+"""
+
+import hashlib
+import json
+import logging
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import moderngl
+import platformdirs
+
+from ..runtime.errors import CavitasError, GraphicsError
+from ..runtime.files import replacing
+from .calls import Calls, Driver
+from .shaders import SHADER_FOLDER
+
+
+class Way(NamedTuple):
+    title: str
+    instead: str
+    version: int  # of OpenGL, that it needs
+    computes: bool  # in software, a compute shader takes ten times as long as numba
+
+
+WAYS = {
+    "tessellation": Way("tessellated ribbons", "they are drawn as flat strips", 410, False),
+    "capture": Way("transparent solids in one pass", "depth peeling draws them", 430, False),
+    "lists": Way("transparency sorted on the GPU", "the CPU sorts it", 430, True),
+    "voxels": Way("occlusion by compute shader", "the CPU works it out", 430, True),
+    "surface": Way("surfaces by compute shader", "the CPU builds them", 430, True),
+}
+
+
+class Paths:
+    """`check(name)` raises a GraphicsError if that path is at fault."""
+
+    def __init__(self, driver: Driver, calls: Calls, check: Callable[[str], None]) -> None:
+        switch = os.environ.get("CAVITAS_COMPUTE", "")
+        computes = {"on": True, "off": False}.get(switch, not driver.software)
+        self.possible = [name for name, way in WAYS.items() if way.version <= driver.version_code]
+        self.wanted = {name for name in self.possible if computes or not WAYS[name].computes}
+        self._driver = driver
+        self._calls = calls
+        self._check = check
+        self._faults: dict[str, str] = {}  # as far as this process has asked; "" for none
+        self._warned: set[str] = set()
+        self._unreported: list[str] = []
+
+    def takes(self, name: str) -> bool:
+        """Whether the path suits this kind of driver, and works on it."""
+        return name in self.wanted and self.works(name)
+
+    def works(self, name: str) -> bool:
+        """If it does not, the user is told so once."""
+        if (fault := self.fault(name)) and name not in self._warned:
+            self._warned.add(name)
+            logging.getLogger("cavitas").warning(
+                "%s cannot do %s, so %s. `cavitas doctor` tells more. The cause: %s",
+                self._driver.renderer,
+                WAYS[name].title,
+                WAYS[name].instead,
+                fault.partition("\n")[0],
+            )
+        return not fault
+
+    def fault(self, name: str) -> str:
+        """What is wrong with the path, or an empty text."""
+        if name not in self._faults:
+            # Every path that is not in WAYS is needed, so its failure is never taken on trust.
+            known = self._remembered().get(name)
+            if known == "" or (known and name in WAYS):
+                self._faults[name] = known
+            else:
+                self.check_afresh(name)
+        return self._faults[name]
+
+    def check_afresh(self, name: str) -> str:
+        self._faults[name] = ""  # so that the check may take the path
+        try:
+            with self._noting_faults(name):
+                self._check(name)
+        except BaseException:  # such as Ctrl-C, which settles nothing
+            del self._faults[name]
+            raise
+        self.settle(name, self._faults[name])
+        return self._faults[name]
+
+    def settle(self, name: str, fault: str) -> None:
+        """Keep this answer, for later runs too."""
+        self._faults[name] = fault
+        faults = self._remembered() | {name: fault}
+        kept = {"driver": self._driver._asdict(), "stamp": self._stamp, "faults": faults}
+        with suppress(OSError, CavitasError):  # then the next run checks again
+            self.file.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(self.file) as scratch:
+                scratch.write_text(json.dumps(kept, indent=1))
+
+    @contextmanager
+    def trying(self, name: str, wait: bool = True) -> Iterator[None]:
+        """If the driver fails within, leave the block, and give the path up for this run.
+
+        A path may pass its check and still fail on a larger case, for want of memory. Reading
+        OpenGL's errors can wait for the driver's own thread; `wait=False` leaves them unread.
+        """
+        with self._noting_faults(name, wait):
+            yield
+        self.works(name)
+
+    def errors(self) -> list[str]:
+        """OpenGL's errors since this was last asked, but for those that a path was blamed for."""
+        errors = [*self._unreported, *self._calls.errors()]
+        self._unreported = []
+        return list(dict.fromkeys(errors))
+
+    @contextmanager
+    def _noting_faults(self, name: str, wait: bool = True) -> Iterator[None]:
+        if wait:
+            self._unreported = self.errors()
+        try:
+            yield
+            if wait and (errors := self._calls.errors()):
+                raise GraphicsError(f"OpenGL reports {' and '.join(errors)}.")
+        except (GraphicsError, moderngl.Error) as error:
+            self._calls.errors()
+            self._faults[name] = str(error) or type(error).__name__
+
+    @cached_property
+    def _stamp(self) -> str:
+        """Of the driver and the shaders. Sizes and times cost less to read than the files."""
+        statuses = [file.stat() for file in SHADER_FOLDER.glob("*/*.*")]
+        files = [(status.st_size, status.st_mtime_ns) for status in statuses]
+        return hashlib.sha256(repr((self._driver, sorted(files))).encode()).hexdigest()[:16]
+
+    @property
+    def file(self) -> Path:
+        """Where the answers are kept: one to a renderer and version."""
+        cache = os.environ.get("CAVITAS_CACHE") or platformdirs.user_cache_path("cavitas")
+        name = hashlib.sha256(repr(self._driver).encode()).hexdigest()[:16]
+        return Path(cache) / "drivers" / f"{name}.json"
+
+    def _remembered(self) -> dict[str, str]:
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            kept = json.loads(self.file.read_bytes())
+            if kept["stamp"] == self._stamp:
+                return {name: str(fault) for name, fault in kept["faults"].items()}
+        return {}

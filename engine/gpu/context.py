@@ -92,11 +92,8 @@ def headless() -> Gpu:
     """The process's context, made with no window if there is none yet."""
     global _current
     if _current is None:
-        # Cocoa aborts a process that makes a window, even a hidden one, on another thread.
-        if sys.platform == "darwin" and threading.current_thread() is not threading.main_thread():
-            _current = _standalone()
-        else:
-            _current = _open(_hidden_settings(), None)
+        _check_thread()
+        _current = _open(_hidden_settings(), None)
     return _current
 
 
@@ -108,6 +105,7 @@ def open_window(size: tuple[int, int]) -> Gpu:
             "There is no display to open a window on. "
             "Draw to a file instead: cavitas render INPUT -o picture.png"
         )
+    _check_thread()
     close_display()
     _current = _open([{}], size)
     # A software renderer has no time to spare for waiting.
@@ -119,6 +117,15 @@ def close_display() -> None:
     global _current
     _current = None
     window.close()
+
+
+def _check_thread() -> None:
+    """Cocoa would abort the process, even for a hidden window."""
+    if sys.platform == "darwin" and threading.current_thread() is not threading.main_thread():
+        raise GraphicsError(
+            "On macOS only a program's main thread can start drawing. "
+            "Make the Viewer there, or in a process of its own."
+        )
 
 
 def _hidden_settings() -> list[dict[str, str]]:
@@ -198,17 +205,6 @@ def _start(size: tuple[int, int] | None, fine: bool) -> Calls:
             cause = str(error).rstrip(".")
             window.close()
     raise GraphicsError(f"OpenGL 4.1 could not be started ({cause}). {install_hint()}")
-
-
-def _standalone(**settings: str) -> Gpu:
-    """A context from the system itself, with no SDL and no window."""
-    try:
-        ctx = moderngl.create_context(require=OLDEST, standalone=True, **settings)  # type: ignore[arg-type]
-    except Exception as error:  # glcontext raises the bare class
-        raise GraphicsError(
-            f"OpenGL 4.1 could not be started ({error}). {install_hint()}"
-        ) from error
-    return _checked(ctx, Calls(ctx.mglo._context.load), windowed=False, passed_over="")
 
 
 def _checked(ctx: moderngl.Context, calls: Calls, windowed: bool, passed_over: str) -> Gpu:

@@ -19,6 +19,7 @@ from ...engine.features.primitives import Surface
 from ...engine.gpu import OcclusionVolume
 from ...engine.numeric.voxels import BLOCK, Occluders, fit_lattice
 
+_CROSS_SECTION = 13  # the column of an occluder's row that says how much light it blocks
 _FINEST = 0.8  # Å
 _MOST_VOXELS = 1e6  # large scenes keep to it by coarser voxels
 _BURIAL_VOXEL = 1.6  # Å
@@ -57,16 +58,18 @@ def setup(app: App) -> None:
 def _occluders(world: World) -> tuple[list[Occluders], list[Occluders]]:
     light = []
     burial = []
-    for entity, shown, blockers, copies in world.query(Representation, LightBlockers, Copies):
+    for entity, blockers, copies in world.query(LightBlockers, Copies):
         if world.has(entity, Hidden) or not len(blockers.rows):
             continue
-        if shown.opacity < 1 and world.has(entity, Surface):
+        shown = world.find(entity, Representation)  # a map has none
+        opacity = shown.opacity if shown else 1.0
+        if opacity < 1 and world.has(entity, Surface):
             burial.append(Occluders(blockers.rows, copies.motions))
         weights = np.ones(16, np.float32)
-        weights[13] = shown.opacity**_SHADING_POWER
+        weights[_CROSS_SECTION] = opacity**_SHADING_POWER
         if world.query(Spotlight) and not world.has(entity, CloseUp):
-            weights[13] *= _CONTEXT_WEIGHT
-        if weights[13] > 0.02:
+            weights[_CROSS_SECTION] *= _CONTEXT_WEIGHT
+        if weights[_CROSS_SECTION] > 0.02:
             light.append(Occluders(blockers.rows * weights, copies.motions))
     return light, burial
 
@@ -88,6 +91,6 @@ def _fill(
     old.lattice = lattice
     # In coarse voxels everything shades itself, and a whole virus would turn dark.
     thinning = np.ones(16, np.float32)
-    thinning[13] = min(_BURIAL_VOXEL / lattice.voxel, 1) ** 0.6
+    thinning[_CROSS_SECTION] = min(_BURIAL_VOXEL / lattice.voxel, 1) ** 0.6
     old.fill([Occluders(rows * thinning, copies) for rows, copies in groups])
     return old

@@ -17,7 +17,11 @@ float presenceAt(ivec2 pixel) {
     return 1.0;
 }
 
-vec2 casterAt(ivec2 pixel) { return vec2(texelFetch(u_geometry, pixel, 0).w, presenceAt(pixel)); }
+// What is to cast no outline, such as a map's wires, says so by a short normal.
+vec2 casterAt(ivec2 pixel) {
+    vec4 geometry = texelFetch(u_geometry, pixel, 0);
+    return vec2(geometry.w, presenceAt(pixel) * step(0.6, dot(geometry.xyz, geometry.xyz)));
+}
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);

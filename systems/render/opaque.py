@@ -48,6 +48,7 @@ def _draw_capped(
         "u_ids": scratch.ids,
     }
     (near, far) = drawing.inputs["u_slab"]
-    cut = drawing.inputs["u_clear_to"] if drawing.defines == ("FOCUS",) else near
+    cut_away = "FOCUS" in drawing.defines and "SPARING" not in drawing.defines
+    cut = drawing.inputs["u_clear_to"] if cut_away else near
     drawn |= {"u_slab": (max(near, cut), far)}
     cap.draw({"u_cap_color": (-1, -1, -1)} | drawing.inputs | drawn)

@@ -5,6 +5,7 @@ from .custom import ScreenEffect, Shapes
 from .findings import AnalysisJob, Cavity, Finding, Identity, LiveAnalysis, Result, TrackingEvent
 from .focus import CloseUp, Focus, Measurement, Site, Spotlight
 from .graphics import AtomTexture, Drawing, Graphics, LightBlockers, Occlusion, Screen
+from .maps import ContourJob, Contours, CurrentMap, MapStyle, OpenMap
 from .marks import Focused, FromSetup, Hidden, Hovered, Tint
 from .molecule import (
     Assembly,
@@ -38,11 +39,12 @@ from .timeline import Timeline
 
 __all__ = [
     "AnalysisJob", "Annotations", "Assembly", "AtomTexture", "Attached", "Background",
-    "BondOrders", "Bounds",
-    "Camera", "Cavity", "Chain", "Clip", "CloseUp", "Colors", "Coordinates", "Copies", "Drawing",
+    "BondOrders", "Bounds", "Camera", "Cavity", "Chain", "Clip", "CloseUp", "Colors", "ContourJob",
+    "Contours", "Coordinates", "Copies", "CurrentMap", "Drawing",
     "Effects", "Finding", "Fitted", "Focus", "Focused", "Framing", "FromSetup", "Glide", "Graphics",
     "Hidden", "History", "Hovered", "Identity", "Job", "LightBlockers", "LiveAnalysis",
-    "Measurement", "MenuAsked", "Molecule", "NextCoordinates", "Occlusion", "Opening", "Panel",
+    "MapStyle", "Measurement", "MenuAsked", "Molecule", "NextCoordinates", "Occlusion", "OpenMap",
+    "Opening", "Panel",
     "Pick", "Playback", "Primitives", "Representation", "Residue", "Result", "Screen",
     "ScreenEffect", "SecondaryStructure", "Selection", "Session", "Shapes", "Site", "Spline",
     "Spotlight", "Status", "Superposed", "SurfaceJob", "SurfaceShape", "Timeline", "Tint",

@@ -146,7 +146,7 @@ def _frames(text: str) -> slice:
 
 
 def _inputs(parser: ArgumentParser, optional: bool = False) -> None:
-    what = "a scene (.toml), a structure or topology, or a PDB id" + (
+    what = "a scene (.toml), a structure or topology, a map, or a PDB id" + (
         "; without it, the demo" if optional else ""
     )
     parser.add_argument(
@@ -158,7 +158,7 @@ def _inputs(parser: ArgumentParser, optional: bool = False) -> None:
         type=Path,
         nargs="*",
         default=[],
-        help="played in turn; or imd://HOST:PORT",
+        help="played in turn; or imd://HOST:PORT; or maps",
     )
     parser.add_argument("--as-is", action="store_true", help="leave what a periodic box has split")
     parser.add_argument("--subset", metavar="TEXT", help="the only atoms that the trajectory holds")
@@ -204,6 +204,25 @@ def _picture(parser: ArgumentParser) -> None:
     _plugins(parser)
     _backend(parser)
     add("--box", action="store_true", help="draw the periodic box")
+    _maps(parser)
+
+
+def _maps(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("for every map")
+    level = group.add_mutually_exclusive_group().add_argument
+    level("--sigma", metavar="N", type=float, help="the level, in standard deviations")
+    level("--value", metavar="V", type=float, help="the level, in the map's own units")
+    add = group.add_argument
+    add("--map-style", choices=("mesh", "surface"), help="(mesh for a crystal)")
+    add("--map-opacity", metavar="O", type=float, help="from 0 to 1")
+    add("--around", metavar="TEXT", help='only near these atoms, or the "focus"')
+    add("--reach", metavar="R", type=float, help="how near that is, in Å (2)")
+    _columns(add)
+
+
+def _columns(add: Callable[..., object]) -> None:
+    help = "an MTZ file's F,PHI or \"difference\", or a cube file's orbital; repeat it for several"
+    add("--columns", metavar="NAMES", action="append", help=help)
 
 
 def _frame(parser: ArgumentParser) -> None:
@@ -240,6 +259,7 @@ def _info(parser: ArgumentParser) -> None:
     _frame(parser)
     _json(parser)
     parser.add_argument("--select", metavar="TEXT", default="all", help="count these atoms")
+    _columns(parser.add_argument)
 
 
 def _bench(parser: ArgumentParser) -> None:

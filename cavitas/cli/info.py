@@ -7,35 +7,83 @@ from typing import Any
 
 import numpy as np
 
+from ..engine.maps import Map
 from ..engine.molecule import MoleculeData, load, secondary_letters, secondary_structure, select
+from ..engine.scene import MapSpec
+from ..engine.scene.maps import levels, read_maps, settled
 from .scenes import input_scene
 
 
 def run(options: Namespace) -> None:
+    scene = input_scene(options)
     with ExitStack() as stack:
         molecules = []
-        for spec in input_scene(options).molecules:
+        for spec in scene.molecules:
             molecules.append(load(spec.file, spec.trajectory, spec.whole, subset=spec.subset))
             stack.callback(molecules[-1].frames.close)
-        max((molecule.frames for molecule in molecules), key=len).check(options.frame or 0)
+        if molecules:
+            max((molecule.frames for molecule in molecules), key=len).check(options.frame or 0)
         parts = [_describe(molecule, options) for molecule in molecules]
+        grids = zip(scene.maps, read_maps(scene, molecules), strict=True)
+        maps = [_describe_map(spec, grid, molecules) for spec, grid in grids]
     # A scene of several molecules is reported as one.
     report = {
         key: (max if key in ("frames", "longest_bond") else sum)(part[key] for part in parts)
-        for key in parts[0]
+        for key in (parts[0] if parts else ())
         if key != "traces"
     }
     traces = [trace for part in parts for trace in part["traces"]]
     if options.json:
-        print(json.dumps({**report, "traces": traces}))
+        print(json.dumps({**report, "traces": traces} | ({"maps": maps} if maps else {})))
         return
     for key, value in report.items():
         print(f"{key.replace('_', ' '):14}{value}{' Å' if key == 'longest_bond' else ''}")
+    _print_traces(traces)
+    for found in maps:
+        print(f"map {found.pop('name')}")
+        for key, value in found.items():
+            if value not in ("", None):
+                print(f"  {key.replace('_', ' '):13}{_plain(value)}")
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.5g}" if isinstance(value, float) else str(value)
+
+
+def _print_traces(traces: list[dict[str, Any]]) -> None:
     for trace in traces:
         shape = ", cyclic" if trace["closed"] else ""
         print(f"chain {trace['chain']}: {trace['kind']}, {trace['residues']} residues{shape}")
         for start in range(0, trace["residues"] if trace["kind"] == "protein" else 0, 70):
             print(f"  {trace['secondary'][start : start + 70]}")
+
+
+def _describe_map(spec: MapSpec, grid: Map, molecules: list[MoleculeData]) -> dict[str, Any]:
+    """`at_atoms` is the map's mean at its molecule's atoms, in σ: high if they lie in it."""
+    spec = settled(spec, grid, bool(molecules))
+    statistics = grid.statistics
+    at_atoms = None
+    if molecules and statistics.sigma:
+        values = grid.sample(molecules[spec.molecule - 1].frames.first)
+        if not np.isnan(values).all():
+            at_atoms = (float(np.nanmean(values)) - statistics.mean) / statistics.sigma
+    return {
+        "name": spec.label,
+        "source": grid.source,
+        "points": list(grid.extent.shape),
+        "spacing": grid.spacing.tolist(),
+        "origin": grid.positions(grid.extent.start).tolist(),
+        "space_group": grid.space_group,
+        "periodic": grid.periodic,
+        "units": grid.units,
+        **statistics._asdict(),
+        "levels": [level.value for level in levels(spec, grid)],
+        "at_atoms": at_atoms,
+    }
 
 
 def _describe(molecule: MoleculeData, options: Namespace) -> dict[str, Any]:

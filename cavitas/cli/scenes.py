@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..engine.features.plugins import check_plugin
+from ..engine.maps.reading import has_columns
 from ..engine.runtime.errors import InputError, suggestion
 from ..engine.scene import DEMO_SCENE, SceneSpec
 from ..engine.scene.sources import check_one_molecule, is_scene, scene_of, with_options
@@ -13,6 +14,15 @@ from .arguments import command_names
 
 if TYPE_CHECKING:
     from ..viewer import Viewer
+
+_MAP_KEYS = {  # by option
+    "sigma": "sigma",
+    "value": "value",
+    "map_style": "style",
+    "map_opacity": "opacity",
+    "around": "around",
+    "reach": "reach",
+}
 
 
 def scene_file(options: Namespace) -> Path | None:
@@ -30,11 +40,34 @@ def input_scene(options: Namespace) -> SceneSpec:
     if options.command == "analyse":
         check_one_molecule(scene, options.trajectories, bool(options.analysis.pose_parameter))
     return with_options(
-        scene,
+        _with_map_options(scene, options),
         whole=False if options.as_is else None,
         assembly=getattr(options, "assembly", None),
         radii=getattr(options, "radii", None),
     )
+
+
+def _with_map_options(scene: SceneSpec, options: Namespace) -> SceneSpec:
+    if options.command == "analyse":  # its flags are the analysis's own
+        return scene
+    given = {
+        name: value for name in _MAP_KEYS if (value := getattr(options, name, None)) is not None
+    }
+    flags = [*given, *["columns"] * bool(options.columns)]
+    if flags and not scene.maps:
+        raise InputError(f"--{flags[0].replace('_', '-')} is for maps. Give a map's file too.")
+    keys = {_MAP_KEYS[name]: value for name, value in given.items()}
+    if keys.keys() & {"sigma", "value"}:
+        keys = {"sigma": None, "value": None} | keys
+    if options.columns and not any(has_columns(spec.file) for spec in scene.maps):
+        raise InputError("--columns is for MTZ and cube files. Leave it out.")
+    maps = []
+    for spec in (replace(spec, **keys) for spec in scene.maps):
+        if options.columns and has_columns(spec.file):
+            maps += [replace(spec, columns=columns) for columns in options.columns]
+        else:
+            maps.append(spec)
+    return replace(scene, maps=tuple(maps))
 
 
 def styled_scene(options: Namespace) -> SceneSpec:

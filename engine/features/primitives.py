@@ -8,8 +8,10 @@ import numpy as np
 
 from ..display.colors import as_color_rows
 from ..display.palettes import Scale
-from ..numeric.arrays import Doubles, Ints
+from ..numeric.arrays import Doubles, Floats, Ints
 from ..runtime.errors import InputError
+
+_MOST_IN_OUTLINE = 4000  # vertices
 
 
 @dataclass(eq=False)
@@ -75,6 +77,41 @@ class Cylinders(Painted):
 
 
 @dataclass(eq=False)
+class Mesh(Painted):
+    """Triangles, thin lines or both, between shared vertices. `Painted` counts each vertex."""
+
+    vertices: Any  # [vertices, 3]
+    triangles: Any = None  # [triangles, 3] rows of `vertices`, anticlockwise seen from outside
+    normals: Any = None  # [vertices, 3]; by default the mean of the triangles at each vertex
+    lines: Any = None  # [lines, 2] rows of `vertices`
+    closed: bool = False  # whether the triangles enclose a solid, which a clipping plane then caps
+
+    def __post_init__(self) -> None:
+        self.vertices = _points("vertices", self.vertices, np.float32)
+        count = len(self.vertices)
+        self.triangles = _indices("triangles", self.triangles, 3, count)
+        self.lines = _indices("lines", self.lines, 2, count)
+        if self.normals is None:
+            self.normals = _vertex_normals(self.vertices, self.triangles)
+        self.normals = _points("normals", self.normals, np.float32)
+        if len(self.normals) != count:
+            raise InputError(f"There are {count} vertices but {len(self.normals)} normals.")
+        self._spread(count)
+
+    @property
+    def centres(self) -> Doubles:
+        return np.asarray(self.vertices)
+
+    def outline(self) -> Doubles:
+        """A sample of the vertices, with those that reach farthest along each axis."""
+        vertices = self.vertices
+        if len(vertices) > _MOST_IN_OUTLINE:
+            ends = [find(column) for column in vertices.T for find in (np.argmin, np.argmax)]
+            vertices = np.vstack([vertices[:: len(vertices) // _MOST_IN_OUTLINE], vertices[ends]])
+        return np.asarray(vertices, np.float64)
+
+
+@dataclass(eq=False)
 class Labels:
     places: Any  # [labels, 3]
     texts: Sequence[str]
@@ -122,28 +159,50 @@ class Surface:
 
 
 Primitive: TypeAlias = (
-    Spheres | Cylinders | Labels | AtomSpheres | Bonds | Backbone | Surface | Scale
+    Spheres | Cylinders | Mesh | Labels | AtomSpheres | Bonds | Backbone | Surface | Scale
 )
 
 
 def free_spheres(primitives: Sequence[Primitive]) -> Doubles:
-    """Rows of x, y, z and radius: each sphere that is placed freely, and each cylinder's ends."""
+    """Rows of x, y, z and radius: free spheres, the ends of cylinders and outlines of meshes."""
     rows = [np.empty((0, 4))]
     for each in primitives:
         if isinstance(each, Spheres):
             rows.append(np.column_stack([each.centres, each.radii]))
         elif isinstance(each, Cylinders):
             rows += [np.column_stack([ends, each.radii]) for ends in (each.starts, each.ends)]
+        elif isinstance(each, Mesh):
+            rows.append(np.pad(each.outline(), ((0, 0), (0, 1))))
     return np.concatenate(rows)
 
 
-def _points(name: str, given: Any) -> Doubles:
-    points = np.array(given, np.float64, ndmin=2)
+def _points(name: str, given: Any, kind: type = np.float64) -> Any:
+    points: Any = np.array(given, kind, ndmin=2)
     if points.size and points.shape[1:] != (3,):
         raise InputError(f"{name} has the shape {points.shape}. Give rows of x, y and z.")
     if not np.isfinite(points).all():
         raise InputError(f"{name} holds a number that is not finite.")
     return points.reshape(-1, 3)
+
+
+def _indices(name: str, given: Any, width: int, count: int) -> Ints:
+    rows = np.array(() if given is None else given, ndmin=2)
+    if not rows.size:
+        return np.empty((0, width), np.int32)
+    if rows.shape[1:] != (width,) or rows.dtype.kind not in "iu":
+        raise InputError(f"{name} has the shape {rows.shape}. Give rows of {width} whole numbers.")
+    if rows.min() < 0 or rows.max() >= count:
+        worst = rows.min() if rows.min() < 0 else rows.max()
+        raise InputError(f"{name} holds {worst}, but the vertices count from 0 to {count - 1}.")
+    return rows.astype(np.int32, copy=False)
+
+
+def _vertex_normals(vertices: Floats, triangles: Ints) -> Doubles:
+    """Weighted by area. A vertex that no triangle has gets zero."""
+    first, second, third = vertices[triangles.T].astype(np.float64)
+    sums = np.zeros((len(vertices), 3))
+    np.add.at(sums, triangles, np.cross(second - first, third - first)[:, None])
+    return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-30))
 
 
 def _column(name: str, given: Any, count: int) -> Doubles:

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from typing import Any, Literal, NamedTuple, overload
 
 from ..runtime.errors import InputError
 from .analyses import ANALYSES
@@ -47,6 +47,9 @@ class Style:
     when_clear: Mapping[str, Any] = field(default_factory=dict)  # defaults below an opacity of 1
     companions: Sequence[Layer] = ()  # what `--style` and the number keys bring with it
     layers: Sequence[Layer] = ()  # if it is made of other styles; the first takes its settings
+    carried: Sequence[str] = ()  # parameters that keep their values when a number key restyles
+    # If its things are paths: "out" of a `start`, which the key t puts at the focus, or "through".
+    routes: Literal["out", "through"] | None = None
 
     @property
     def main(self) -> "Style":
@@ -91,7 +94,7 @@ class Style:
             if not isinstance(primitive, Primitive):
                 raise InputError(
                     f'The style "{self.name}" returned a {type(primitive).__name__}. '
-                    "Return Spheres, Cylinders or Labels, or a list of them."
+                    "Return Spheres, Cylinders, a Mesh or Labels, or a list of them."
                 )
         return primitives
 

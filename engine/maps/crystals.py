@@ -3,6 +3,7 @@
 import logging
 import math
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -69,12 +70,12 @@ def fill_cell(
     """The periodic map of which `box` is the part `given`; or `box` itself, if there is none."""
     if math.prod(cell_shape) > MOST_POINTS:
         _warn(path, "is part of a cell that is too large to fill", "no symmetry, and its own σ")
-        return box
+        return replace(box, space_group=symmetry.name)
     operators = [_on_grid(operator, cell_shape) for operator in symmetry.operators]
     usable = [operator for operator in operators if operator is not None]
     if not _obeys(box, given, cell_shape, usable):
         _warn(path, f"lacks the symmetry of its space group, {symmetry.name}", "a plain box")
-        return box
+        return replace(box, space_group=symmetry.name)
     cell = np.full(cell_shape, np.nan, np.float32)
     identity = _GridOperator(np.eye(3, dtype=int), np.zeros(3, int))
     for operator in (identity, *usable):

@@ -68,6 +68,15 @@ class Map:
         """The length of each step, in Å."""
         return np.asarray(np.linalg.norm(self.steps, axis=1))
 
+    @property
+    def summary(self) -> str:
+        """Such as "100 × 100 × 100 points, 3.54 Å apart"."""
+        steps = dict.fromkeys(f"{step:.3g}" for step in self.spacing)
+        crystal = f", space group {self.space_group}" * bool(self.space_group)
+        return (
+            f"{' × '.join(map(str, self.extent.shape))} points, {', '.join(steps)} Å apart{crystal}"
+        )
+
     @cached_property
     def statistics(self) -> Statistics:
         """Section by section, so that a large map is never copied."""
@@ -120,6 +129,11 @@ class Map:
             end = np.clip(end, 0, self.values.shape)
         return Block(tuple(first.tolist()), tuple((end - first).tolist()))
 
+    def holds(self, block: Block, points: ArrayLike) -> bool:
+        """Whether all the points lie within the block."""
+        indices = self.indices(points) - block.start
+        return bool(((indices >= 0) & (indices <= np.array(block.shape) - 1)).all())
+
     def values_in(self, block: Block, stride: int = 1) -> Floats:
         """At every `stride`-th point. It may be a view of `values`."""
         spans = [(start, start + size) for start, size in zip(*block, strict=True)]
@@ -129,11 +143,6 @@ class Map:
         for axis, (start, end) in enumerate(spans):
             values = values.take(np.arange(start, end, stride), axis, mode="wrap")
         return values
-
-    def corners(self, block: Block) -> Doubles:
-        """The block's eight corners, in Å."""
-        unit_cube = np.indices((2, 2, 2)).reshape(3, -1).T
-        return self.positions(block.start + unit_cube * (np.array(block.shape) - 1))
 
 
 def check_size(path: Path, shape: Sequence[int]) -> None:

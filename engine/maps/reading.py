@@ -1,6 +1,8 @@
 """Which files are maps, and reading any of them."""
 
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,15 +18,21 @@ _CCP4 = (".ccp4", ".map", ".mrc")
 _DX = (".dx", ".dxbin")
 _CUBE = (".cube", ".cub")
 MAP_SUFFIXES = (*_CCP4, *_DX, *_CUBE, ".mtz")
+_DIFFERENCE = re.compile(r"(?<![a-z0-9])(diff(erence)?|m?fo-?d?fc|delfwt)(?![a-z])")
 
 
 def _suffix(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz").removesuffix(".bz2")).suffix
+    return Path(re.sub(r"\.(gz|bz2|xz)$", "", path.name.lower())).suffix
 
 
 def is_map(path: str | os.PathLike[str]) -> bool:
     """By its name alone."""
     return _suffix(Path(path)) in MAP_SUFFIXES
+
+
+def has_columns(path: Path) -> bool:
+    """Whether a file of its format may hold several maps."""
+    return _suffix(path) in (*_CUBE, ".mtz")
 
 
 def read_map(path: str | os.PathLike[str], columns: str | None = None) -> Map:
@@ -47,6 +55,8 @@ def read_map(path: str | os.PathLike[str], columns: str | None = None) -> Map:
         found = read_dx(path) if suffix in _DX else read_ccp4(path)
     if not abs(np.linalg.det(found.steps)) > 1e-6 * found.spacing.prod():
         raise InputError(f"{path}: the steps of its grid span no volume. Correct its header.")
+    if found.signed is None and _DIFFERENCE.search(path.name.lower()):
+        found = replace(found, signed=True)
     for section in found.values:
         section[np.isinf(section)] = np.nan
     if np.isnan(found.statistics.lowest):

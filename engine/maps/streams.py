@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import lzma
 import re
 import zlib
 from collections.abc import Iterator
@@ -24,17 +25,20 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
     """Packing is told by the first bytes, since browsers unpack a file and keep its name."""
     try:
         with path.open("rb") as raw:
-            magic = raw.read(4)
+            magic = raw.read(6)
             raw.seek(0)
             if magic.startswith(b"\x1f\x8b\x08"):
                 yield cast(IO[bytes], gzip.GzipFile(fileobj=raw))
             elif magic.startswith(b"BZh"):
                 yield bz2.BZ2File(raw)
+            elif magic.startswith(b"\xfd7zXZ"):
+                with lzma.LZMAFile(raw) as unpacked:
+                    yield unpacked
             else:
                 yield raw
     except FileNotFoundError as error:
         raise InputError(f"{path}: there is no such file. Check the name.") from error
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+    except (EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError) as error:
         raise InputError(f"{path}: its packing is damaged ({error}). Copy it again.") from error
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from error

@@ -14,6 +14,7 @@ from .specs import (
     FilmSpec,
     FocusSpec,
     KeyframeSpec,
+    MapSpec,
     MarkSpec,
     MeasureSpec,
     MoleculeSpec,
@@ -29,7 +30,7 @@ DEMO_SCENE = Path(__file__).resolve().parents[2] / "scenes" / "demo.toml"
 
 __all__ = [
     "DEFAULT_STYLE", "DEMO_SCENE", "FORMAT", "AnalysisSpec", "CameraSpec", "ClipSpec",
-    "EffectsSpec", "FilmSpec", "FocusSpec", "KeyframeSpec", "MarkSpec", "MeasureSpec",
+    "EffectsSpec", "FilmSpec", "FocusSpec", "KeyframeSpec", "MapSpec", "MarkSpec", "MeasureSpec",
     "MoleculeSpec", "PlaybackSpec", "RepresentationSpec", "SceneSpec", "SuperposeSpec",
     "check_scene", "expand", "in_style", "preset", "read_scene", "write_scene",
 ]  # fmt: skip

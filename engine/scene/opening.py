@@ -143,5 +143,5 @@ def _check_numbers(scene: SceneSpec, molecules: Sequence[MoleculeData]) -> None:
     for part in filter(None, (scene.focus, *scene.measures)):
         if part.molecule > len(molecules):
             raise InputError(f"molecule = {part.molecule}: the scene has only {len(molecules)}.")
-    if scene.playback.frame is not None:
+    if scene.playback.frame is not None and molecules:
         max((data.frames for data in molecules), key=len).check(int(scene.playback.frame))

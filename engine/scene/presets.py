@@ -1,9 +1,11 @@
 """The representations that a style's name stands for."""
 
 from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
 from ..features.atoms import Moment, choose
-from ..features.styles import STYLES, Layer
+from ..features.styles import STYLES, Layer, Style
 from .specs import MoleculeSpec, RepresentationSpec, SceneSpec
 
 DEFAULT_STYLE = "ribbon"
@@ -62,13 +64,14 @@ def expand(spec: RepresentationSpec) -> list[RepresentationSpec]:
 
 def is_brought_along(select: str | None) -> bool:
     """Whether some style brings this selection with it. It is then no fault if nothing matches."""
-    return any(layer.select == select for layer in _all_layers())
+    return select in _brought(*STYLES.all().values()).selections
 
 
 def is_needless(spec: RepresentationSpec, moment: Moment) -> bool:
     """Whether this is an optional layer that would draw no atom of the molecule."""
-    optional = any(layer.optional and spec == _spec_of(layer) for layer in _all_layers())
-    return optional and spec.select is not None and not choose(moment, spec.select).any()
+    if spec.select is None or spec not in _brought(*STYLES.all().values()).optional:
+        return False
+    return not choose(moment, spec.select).any()
 
 
 def in_style(scene: SceneSpec, style: str | None) -> SceneSpec:
@@ -80,8 +83,17 @@ def in_style(scene: SceneSpec, style: str | None) -> SceneSpec:
     return replace(scene, molecules=molecules)
 
 
-def _all_layers() -> list[Layer]:
-    return [layer for each in STYLES.all().values() for layer in (*each.companions, *each.layers)]
+class _Brought(NamedTuple):
+    selections: set[str | None]
+    optional: list[RepresentationSpec]
+
+
+@lru_cache(1)
+def _brought(*styles: Style) -> _Brought:
+    """What the styles bring with them. It is gathered again only when a plugin changes them."""
+    layers = [layer for style in styles for layer in (*style.companions, *style.layers)]
+    optional = [_spec_of(layer) for layer in layers if layer.optional]
+    return _Brought({layer.select for layer in layers}, optional)
 
 
 def _spec_of(layer: Layer) -> RepresentationSpec:

@@ -59,9 +59,9 @@ def parse_scene(data: bytes, file: Path) -> SceneSpec:
         kinds.version(FORMAT).check(document.get("format", FORMAT))
     except InputError as error:
         raise place.error(f"format: {error}") from error
-    scene = _build(SceneSpec, {"molecule": [], **document}, place)
-    if not scene.molecules:
-        raise place.error(f"the scene has no [[molecule]]. {_SMALLEST}")
+    scene = _build(SceneSpec, document, place)
+    if not scene.molecules and not scene.maps:
+        raise place.error(f"the scene has no [[molecule]] or [[map]]. {_SMALLEST}")
     return scene
 
 
@@ -117,6 +117,8 @@ def unknown_key(name: str, known: list[str], place: Place) -> str:
     if name in FORMAT_1_PARAMETERS:
         return f"{message} It belongs under [[molecule.representation]]."
     homes = [found for found in walk(SceneSpec) if found[2].name == name]
+    if len(homes) > 1 and not place.prefix.startswith("map."):  # what a map shares, it has second
+        homes = [found for found in homes if found[0] != "[[map]]"]
     if len(homes) != 1:
         return f"{message} {suggestion(name, known)}"
     within, dotted, entry = homes[0]

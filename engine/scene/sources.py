@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..maps import is_map
 from ..molecule import MoleculeData, from_universe, is_another_molecule
 from ..molecule.formats.imd import address_of
 from ..runtime.errors import InputError
 from .poses import AS_LIGAND, has_one_file_of_poses, is_compound, is_docked
 from .reading import read_scene
-from .specs import MoleculeSpec, SceneSpec
+from .specs import MapSpec, MoleculeSpec, SceneSpec
 
 _POSES_A_SECOND = 2.0
 _NOT_FOR_POSES = ("assembly", "subset", "follow", "box")
@@ -34,9 +35,11 @@ def scene_of(
     given = tuple(map(Path, trajectories))
     if isinstance(source, SceneSpec):
         scene = source
+    elif is_map(source):
+        return _from_map(source, given, allow_imd, subset)
     else:
         scene = read_scene(source) if is_scene(source) else SceneSpec((MoleculeSpec(source),))
-    if len(scene.molecules) > 1 and not all(map(is_compound, given)):
+    if len(scene.molecules) > 1 and not all(is_map(path) or is_compound(path) for path in given):
         name = "The scene" if isinstance(source, SceneSpec) else source
         raise InputError(f"{name} has several molecules. Name each one's trajectory in the scene.")
     scene = with_files(with_options(scene, subset=subset), given)
@@ -45,15 +48,31 @@ def scene_of(
     return scene
 
 
+def _from_map(first: Path, given: Sequence[Path], allow_imd: bool, subset: str | None) -> SceneSpec:
+    """The maps may come before their structure, or have none."""
+    files = [first, *given]
+    if structure := next((path for path in files if not is_map(path)), None):
+        files.remove(structure)
+        return scene_of(structure, files, allow_imd, subset)
+    return with_files(SceneSpec(), files)
+
+
 def with_files(scene: SceneSpec, files: Sequence[Path]) -> SceneSpec:
-    """Each file is a further molecule, or frames of the last one before it that is not docked.
+    """Each file is a further molecule, or a map or frames of the last before it that is not docked.
 
     Frames take the place of the scene's own trajectories. Poses start paused, at the first.
     """
     molecules = list(scene.molecules)
+    maps = list(scene.maps)
     host = 0
     frames: list[Path] = []
     for path in files:
+        if is_map(path):
+            maps.append(MapSpec(path.absolute(), molecule=host + 1))
+            continue
+        if not molecules:
+            molecules.append(MoleculeSpec(path))
+            continue
         compound = is_compound(path)
         may_be_subset = molecules[host].subset is not None and not compound
         if may_be_subset or not is_another_molecule(molecules[host].file, path):
@@ -68,13 +87,18 @@ def with_files(scene: SceneSpec, files: Sequence[Path]) -> SceneSpec:
     added = molecules[len(scene.molecules) :]
     if any(is_compound(spec.file) for spec in added) and not any(m.trajectory for m in molecules):
         scene = replace(scene, playback=replace(scene.playback, frame=0, speed=_POSES_A_SECOND))
-    return replace(scene, molecules=tuple(molecules))
+    return replace(scene, molecules=tuple(molecules), maps=tuple(maps))
 
 
 def check_one_molecule(
     scene: SceneSpec, files: Sequence[str | os.PathLike[str]], takes_poses: bool
 ) -> None:
     """For an analysis: refuse a file that followed the first, and turned out not to be frames."""
+    for spec in scene.maps:
+        if not scene.molecules or spec.file in (Path(file).absolute() for file in files):
+            raise InputError(
+                f"{spec.file} is a map, and an analysis measures atoms. Give only those."
+            )
     if takes_poses and has_one_file_of_poses(scene):
         return
     first, *others = (molecule.file for molecule in scene.molecules)

@@ -17,6 +17,7 @@ FORMAT = 1
 # Scenes have always been free to give these to any style, even to one that has no use for them.
 FORMAT_1_PARAMETERS = ("probe", "exponent", "cavities")
 HYDROGENS = ("polar", "all", "none")
+FOCUS = "focus"  # in place of a map's selection
 
 # Plugins add to these, so the names are checked only when a scene is opened. See checking.py.
 _STYLE = kinds.text("a style", str)
@@ -25,6 +26,8 @@ _ANALYSIS = kinds.text("an analysis", str)
 _WHITE = (1.0, 1.0, 1.0)
 _BY_STYLE = "the style's"
 _BY_VIEWER = "the viewer's"
+_BY_MAP = "as suits the map"
+_LEVEL = kinds.number(-math.inf)
 _FRAMED = "frames what is shown"
 
 
@@ -126,6 +129,62 @@ class MoleculeSpec(Spec):
     superpose: Annotated[
         SuperposeSpec | None, Key(table(SuperposeSpec), "Lay it on another molecule")
     ] = None
+
+
+@dataclass(frozen=True)
+class MapSpec(Spec):
+    """A map, and the contour that is drawn of it. None leaves the choice to the viewer."""
+
+    file: Annotated[Path, Key(kinds.PATH, "A CCP4, MRC, OpenDX, cube or MTZ file")]
+    sigma: Annotated[
+        float | None,
+        Key(_LEVEL, "The level, in standard deviations from the mean", absent=_BY_MAP),
+    ] = None
+    value: Annotated[float | None, Key(_LEVEL, "Or the level itself", absent="by `sigma`")] = None
+    style: Annotated[
+        str | None,
+        Key(kinds.choice("mesh", "surface"), "Wires or a skin", absent="mesh for a crystal"),
+    ] = None
+    opacity: Annotated[
+        float | None,
+        Key(kinds.number(0, 1), "1 is opaque", absent="1; 0.4 for an unasked surface on atoms"),
+    ] = None
+    around: Annotated[
+        str | None,
+        Key(kinds.SELECTION, f'Only near these atoms, or the `"{FOCUS}"`', absent="everywhere"),
+    ] = None
+    reach: Annotated[float, Key(kinds.number(0.1, 1000), "How near that is, in Å")] = 2.0
+    both_signs: Annotated[
+        bool | None, Key(kinds.FLAG, "Draw the negative level too", absent=_BY_MAP)
+    ] = None
+    color: Annotated[Rgb | None, Key(kinds.COLOR, "The contour's colour", absent=_BY_MAP)] = None
+    negative_color: Annotated[
+        Rgb | None, Key(kinds.COLOR, "That of the negative level", absent="red")
+    ] = None
+    columns: Annotated[
+        str | None,
+        Key(
+            kinds.IDENTIFIER,
+            'An MTZ file\'s `"F,PHI"` or `"difference"`, or a cube file\'s orbital',
+            absent="the density, or the first",
+        ),
+    ] = None
+    molecule: Annotated[
+        int, Key(kinds.whole(1), "Which molecule it goes with, counting from 1")
+    ] = 1
+    name: Annotated[
+        str | None, Key(kinds.TEXT, "What colours call it", absent="its file's, up to a dot")
+    ] = None
+    hidden: Annotated[bool, Key(kinds.FLAG, "Keep it, but do not draw it")] = False
+
+    @property
+    def label(self) -> str:
+        return self.name or self.file.name.partition(".")[0] or self.file.name
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.sigma is not None and self.value is not None:
+            raise InputError("value: It gives the level, and so does sigma. Leave one out.")
 
 
 @dataclass(frozen=True)
@@ -310,7 +369,7 @@ class SceneSpec(Spec):
     molecules: Annotated[
         tuple[MoleculeSpec, ...],
         Key(table(MoleculeSpec, many=True), "One structure and its motion", name="molecule"),
-    ]
+    ] = ()
     background: Annotated[Rgb, Key(kinds.COLOR, "The colour behind everything, in sRGB")] = _WHITE
     camera: Annotated[
         CameraSpec, Key(table(CameraSpec), "The view", absent="broadside, framing what is shown")
@@ -339,3 +398,12 @@ class SceneSpec(Spec):
         default_factory=FilmSpec
     )
     format: Annotated[int, Key(kinds.version(FORMAT), "The version of this format")] = FORMAT
+    maps: Annotated[
+        tuple[MapSpec, ...], Key(table(MapSpec, many=True), "A map and its contour", name="map")
+    ] = ()
+
+    @property
+    def files(self) -> list[Path]:
+        """Its structures, each followed by its trajectories, and then its maps."""
+        named = [path for spec in self.molecules for path in (spec.file, *spec.trajectory)]
+        return [*named, *(spec.file for spec in self.maps)]

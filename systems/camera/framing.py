@@ -8,12 +8,16 @@ from pyglm import glm
 from ...components import (
     AnalysisJob,
     Camera,
+    ContourJob,
+    Contours,
     Coordinates,
     Copies,
     Focus,
     Framing,
     Glide,
+    Hidden,
     Molecule,
+    OpenMap,
     Primitives,
     Representation,
     Selection,
@@ -62,6 +66,8 @@ def framing(app: App) -> None:
         fixed = request.fixed
         if searching and not (fixed.position and fixed.target and fixed.height):
             continue  # the cavity to be framed is not found yet
+        if any(job.task and not world.has(each, Contours) for each, job in world.query(ContourJob)):
+            continue  # nor is a map's first contour
         world.remove(entity, Framing)
         before = Pose(camera.position, camera.target, camera.up, camera.height)
         free = not (request.glide or fixed.is_aimed)
@@ -100,7 +106,7 @@ def _into_site(world: World, upright: bool) -> Doubles:
     ((_, spotlight),) = world.query(Spotlight)
     if not len(core):  # a space: its shape is that of its wall, drawn in towards its middle
         core = np.vstack([spotlight.centre, (spotlight.centre + sticks) / 2])
-    right, up, back = clearest_view(core, sticks, _shown_spheres(world)[:, :3])
+    right, up, back = clearest_view(core, sticks, _shown_spheres(world, maps=False)[:, :3])
     return np.array([-up, right, back] if upright else [right, up, back])
 
 
@@ -116,7 +122,7 @@ def _focus_spheres(world: World, spotlight: Spotlight) -> Doubles:
     return np.vstack([spheres, [*centre, _SMALLEST_SITE]])
 
 
-def _shown_spheres(world: World) -> Doubles:
+def _shown_spheres(world: World, maps: bool = True) -> Doubles:
     spheres = [np.empty((0, 4))]
     for entity, shown, selection, copies in world.query(Representation, Selection, Copies):
         positions = world.get(shown.molecule, Coordinates).positions
@@ -138,6 +144,12 @@ def _shown_spheres(world: World) -> Doubles:
         spheres.append(np.column_stack([centres, np.tile(free[:, 3], len(motions))]))
     for _, box, _ in world.query(Shapes, Molecule):
         spheres.append(np.reshape(box.rows, (-1, 4)))
+    has_atoms = any(map(len, spheres))
+    for entity, opened, contours in world.query(OpenMap, Contours) if maps else ():
+        # A crystal goes on for ever, so its molecule is what there is to see.
+        if not world.has(entity, Hidden) and not (has_atoms and opened.grid.space_group):
+            points = contours.outline @ opened.motion[:3, :3].T + opened.motion[:3, 3]
+            spheres.append(np.pad(points, ((0, 0), (0, 1))))
     found = np.concatenate(spheres)
     return found if len(found) else np.array([[0.0, 0.0, 0.0, 10.0]])
 

@@ -5,7 +5,17 @@ import math
 import numpy as np
 from pyglm import glm
 
-from ...components import Bounds, Camera, Clip, Coordinates, Molecule, Spotlight, View, Viewport
+from ...components import (
+    Bounds,
+    Camera,
+    Clip,
+    Coordinates,
+    Molecule,
+    OpenMap,
+    Spotlight,
+    View,
+    Viewport,
+)
 from ...engine.core import App, Phase, World
 from ...engine.molecule import select
 from ...engine.numeric.arrays import Doubles
@@ -35,7 +45,7 @@ def setup(app: App) -> None:
 
 
 def _centre(world: World, text: str | None) -> Doubles | None:
-    """Of the selected atoms, or of the focus, or of the largest thing shown."""
+    """Of the selected atoms, or of the focus, or of the largest thing shown; a map comes last."""
     clouds = []
     if text:
         clouds = [
@@ -45,8 +55,10 @@ def _centre(world: World, text: str | None) -> Doubles | None:
     elif spotlights := world.query(Spotlight):
         return spotlights[0][1].centre
     if not any(map(len, clouds)):
-        shown = sorted((bounds for _, bounds in world.query(Bounds)), key=lambda b: -b.radius)
-        clouds = [bounds.centres.astype(np.float32) for bounds in shown[:1]]
+        shown = sorted(
+            world.query(Bounds), key=lambda row: (world.has(row[0], OpenMap), -row[1].radius)
+        )
+        clouds = [bounds.centres.astype(np.float32) for _, bounds in shown[:1]]
     return np.asarray(np.concatenate(clouds).mean(axis=0, dtype=np.float64)) if clouds else None
 
 

@@ -3,6 +3,7 @@
 import logging
 import time
 from concurrent.futures import Future
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,24 +13,30 @@ from ...components import (
     Trajectory,
 )
 from ...engine.core import App, Drop, Phase, World
+from ...engine.maps import Map, is_map
 from ...engine.molecule import MoleculeData, is_trajectory
 from ...engine.runtime import background
 from ...engine.runtime.errors import CavitasError, InputError
 from ...engine.runtime.files import stamp_of
-from ...engine.scene import read_scene
+from ...engine.scene import CameraSpec, read_scene
+from ...engine.scene.maps import read_maps
 from ...engine.scene.opening import compile_kernels, read_molecules, same_files
 from ...engine.scene.poses import is_compound, is_docked
 from ...engine.scene.sources import check_connections, is_scene, scene_of, with_files
+from ..shared.describing import describe, molecules_of
+from ..shared.maps import map_specs
 from ..shared.plugins import checked
 from ..shared.scenes import install
 
 _LOOK = 0.3  # seconds between looks at the scene file
 
+_Read = tuple[list[MoleculeData], list[Map]]
+
 
 def setup(app: App) -> None:
     edits = app.world.watch()
     looked = 0.0
-    reading: tuple[Opening, Future[list[MoleculeData]]] | None = None
+    reading: tuple[Opening, Future[_Read]] | None = None
 
     def scenes(app: App) -> None:
         nonlocal reading, looked
@@ -55,9 +62,9 @@ def setup(app: App) -> None:
                 opening = checked(app, wanted)
                 reading = (opening, _read(world, opening))
             if reading is not None and reading[1].done():
-                (opening, molecules) = reading
+                (opening, task) = reading
                 reading = None
-                install(world, opening, molecules.result())
+                install(world, opening, *task.result())
         except CavitasError as error:
             if session.scene is None:
                 raise
@@ -67,7 +74,35 @@ def setup(app: App) -> None:
 
 
 def _dropped(paths: list[Path], pending: Opening | None, world: World) -> Opening:
-    """A scene or a structure, with trajectories or poses. Alone, those go to what is open."""
+    """A scene or a structure, with trajectories, poses or maps. Alone, those join what is open."""
+    session = world.resource(Session)
+    maps = [path for path in paths if is_map(path)]
+    paths = [path for path in paths if path not in maps]
+    if not paths:
+        return _with_maps(maps, pending, world)
+    opening = _dropped_atoms(paths, pending, world)
+    present = pending.scene if pending else session.scene
+    if present is not None and not present.molecules and opening.file is None:
+        waiting = present.maps if pending else map_specs(world)  # for their model, which this is
+        opening.scene = replace(opening.scene, maps=waiting)
+    return replace(opening, scene=with_files(opening.scene, maps))
+
+
+def _with_maps(paths: list[Path], pending: Opening | None, world: World) -> Opening:
+    """All else stays as it is, but the camera frames what is new unless it is on a focus."""
+    session = world.resource(Session)
+    if pending is not None:
+        return replace(pending, scene=with_files(pending.scene, paths), again=False)
+    scene = describe(world)
+    for path in paths:
+        if any(path.resolve() == spec.file.resolve() for spec in scene.maps):
+            raise InputError(f"{path.name} is open already. Choose another.")
+    if scene.focus is None:
+        scene = replace(scene, camera=CameraSpec(projection=scene.camera.projection))
+    return Opening(with_files(scene, paths), session.file, molecules_of(world))
+
+
+def _dropped_atoms(paths: list[Path], pending: Opening | None, world: World) -> Opening:
     session = world.resource(Session)
     runs = sorted(path for path in paths if is_trajectory(path))
     compounds = [path for path in paths if is_compound(path)]
@@ -79,6 +114,8 @@ def _dropped(paths: list[Path], pending: Opening | None, world: World) -> Openin
     if others:
         return Opening(scene_of(others[0], [*runs, *compounds]))
     present = pending.scene if pending else session.scene
+    if present is not None and not present.molecules:
+        present = None
     if compounds and (present is None or is_compound(present.molecules[0].file)):
         return Opening(scene_of(compounds[0], [*runs, *compounds[1:]]))
     if present is None:
@@ -89,26 +126,33 @@ def _dropped(paths: list[Path], pending: Opening | None, world: World) -> Openin
         if not (compounds and is_docked(present, number))  # new poses take the place of the old
     )
     present = replace(present, molecules=kept, playback=replace(present.playback, frame=None))
+    if pending is None:
+        present = replace(present, maps=map_specs(world))
     # A molecule that came from a Universe has no files to be read from again.
     shown = [trajectory.data for _, trajectory in world.query(Trajectory)]
     known = () if runs else (pending.data if pending else shown)[:1]
     return Opening(with_files(present, [*runs, *compounds]), data=known)
 
 
-def _read(world: World, opening: Opening) -> Future[list[MoleculeData]]:
+def _read(world: World, opening: Opening) -> Future[_Read]:
     session = world.resource(Session)
     known = list[MoleculeData | None](opening.data)
     if opening.again:
         pairs = zip(world.query(Trajectory), opening.scene.molecules, strict=False)
         known = [old.data if same_files(old.spec, new) else None for (_, old), new in pairs]
 
-    def read() -> list[MoleculeData]:
+    def read() -> _Read:
         molecules = read_molecules(opening.scene, known)
-        if session.interactive:
+        with ExitStack() as on_failure:
+            for data in molecules:
+                if not any(data is kept for kept in known):
+                    on_failure.callback(data.frames.close)
+            maps = read_maps(opening.scene, molecules)
+            on_failure.pop_all()
+        if session.interactive and molecules:
             compile_kernels(molecules[0])
-        return molecules
+        return molecules, maps
 
-    task = session.tasks[f"Reading {opening.scene.molecules[0].file.name}"] = background.start(
-        read, session.interactive
-    )
+    task = background.start(read, session.interactive)
+    session.tasks[f"Reading {opening.scene.files[-1 if opening.data else 0].name}"] = task
     return task

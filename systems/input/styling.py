@@ -48,15 +48,15 @@ def _surfaces(world: World, parameter: str) -> list[Representation]:
 
 
 def _restyle(style: str, carried: dict[str, float], app: App) -> str:
-    """A surface keeps the probe of the last one, which is `carried` past other styles."""
+    """`carried` holds what styles hand on, such as a surface's probe, past those that do not."""
     world = app.world
-    for shown in _surfaces(world, "probe")[:1]:
-        carried["probe"] = shown.parameters["probe"]
+    old = own_representations(world)
+    for _, shown in reversed(old):
+        carried |= _carried_by(shown.style, shown.parameters)
     specs = [
-        replace(spec, parameters=carried) if _finds_cavities(spec.style) else spec
+        replace(spec, parameters=spec.parameters | _carried_by(spec.style, carried))
         for spec in preset(style)
     ]
-    old = own_representations(world)
     poses = _docked_molecules(world)
     try:
         for molecule, _ in world.query(Molecule):
@@ -75,8 +75,9 @@ def _docked_molecules(world: World) -> set[int]:
     return {entity for number, (entity, _) in enumerate(opened) if is_docked(scene, number)}
 
 
-def _finds_cavities(style: str) -> bool:
-    return STYLES.get(style).main.analysis == "cavities"
+def _carried_by(name: str, values: dict[str, float]) -> dict[str, float]:
+    style = STYLES.find(name)
+    return {key: values[key] for key in values if style is not None and key in style.main.carried}
 
 
 def _fade(step: float, app: App) -> str:

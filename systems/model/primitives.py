@@ -25,6 +25,7 @@ from ...engine.features.primitives import (
     Backbone,
     Bonds,
     Cylinders,
+    Mesh,
     Primitive,
     Spheres,
     Surface,
@@ -90,7 +91,7 @@ def _draw(
     if merged is not None:
         items = [free for item in items for free in _unanchored(item, atoms)]
     for item in items:
-        if isinstance(item, Spheres | Cylinders):
+        if isinstance(item, Spheres | Cylinders | Mesh):
             _name_atoms(item, atoms, len(result.entities) if result else 0)
             item.atoms = item.atoms if merged is None else merged.source[item.atoms]
     return items
@@ -107,7 +108,7 @@ def _unanchored(item: Primitive, atoms: Atoms) -> list[Primitive]:
     return [item]
 
 
-def _name_atoms(shapes: Spheres | Cylinders, atoms: Atoms, things: int) -> None:
+def _name_atoms(shapes: Spheres | Cylinders | Mesh, atoms: Atoms, things: int) -> None:
     if shapes.things is not None and shapes.things.max(initial=-1) >= things:
         raise InputError(f"things holds {shapes.things.max()}, but {things} things were found.")
     count = len(shapes.centres)

@@ -1,11 +1,14 @@
 """Name what the pointer is over, from the id buffer, and focus what it clicks."""
 
+import math
 import time
+from itertools import product
 
 import numpy as np
 
 from ...components import (
     Assembly,
+    Contours,
     Coordinates,
     Drawing,
     Finding,
@@ -26,6 +29,7 @@ from ...engine.core import App, Click, Hover, Phase, World
 from ..shared.focus import glide_to_focus, unfocus
 
 _PICKED_EVERY = 0.2  # seconds, under a resting pointer; reading an id means waiting for the GPU
+_NEIGHBOURS = sorted(product(range(-2, 3), repeat=2), key=lambda step: math.hypot(*step))
 
 
 def setup(app: App) -> None:
@@ -66,8 +70,17 @@ def setup(app: App) -> None:
     app.add_system(picking, Phase.PICK)
 
 
+def _id_past_wires(world: World, x: int, y: int) -> int:
+    """Where a map's wire is hit, what shows in the nearest gap."""
+    targets = world.resource(Graphics).targets
+    maps = world.query(Contours, Drawing)
+    wires = [drawing.ids.start for _, contours, drawing in maps if contours.style == "mesh"]
+    near = (targets.read_id(x + right, y + down) for right, down in _NEIGHBOURS)
+    return next((found for found in near if found not in wires), 0)
+
+
 def _pick(world: World, x: int, y: int) -> Pick | None:
-    found = world.resource(Graphics).targets.read_id(x, y)
+    found = _id_past_wires(world, x, y)
     for entity, shown, drawing in world.query(Representation, Drawing):
         if found not in drawing.ids:
             continue

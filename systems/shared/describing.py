@@ -21,6 +21,7 @@ from ...components import (
     Hidden,
     LiveAnalysis,
     Molecule,
+    OpenMap,
     Playback,
     Representation,
     Session,
@@ -43,6 +44,7 @@ from ...engine.scene import (
     ClipSpec,
     EffectsSpec,
     FocusSpec,
+    MapSpec,
     MeasureSpec,
     MoleculeSpec,
     PlaybackSpec,
@@ -50,6 +52,7 @@ from ...engine.scene import (
     SceneSpec,
 )
 from .focus import measurements
+from .maps import map_specs
 from .representations import own_representations
 
 
@@ -73,6 +76,7 @@ def describe(world: World) -> SceneSpec:
     return replace(
         opened,
         molecules=molecules,
+        maps=_maps(world, numbers),
         plugins=(*opened.plugins, *dict.fromkeys(more)),
         background=backdrop.color,
         transparent=backdrop.transparent,
@@ -119,6 +123,13 @@ def molecules_of(world: World) -> list[MoleculeData]:
     """In the order of the scene that `describe` gives."""
     saved = [entity for entity, _ in world.query(Molecule) if is_saved(world, entity)]
     return [world.get(entity, Trajectory).data for entity in saved]
+
+
+def _maps(world: World, numbers: Mapping[int, int]) -> tuple[MapSpec, ...]:
+    """`numbers` says where each molecule's entity comes in the scene."""
+    owners = [numbers.get(found.molecule or 0, 1) for _, found in world.query(OpenMap)]
+    pairs = zip(map_specs(world), owners, strict=True)
+    return tuple(replace(spec, molecule=owner) for spec, owner in pairs)
 
 
 def _molecule(world: World, molecule: int) -> MoleculeSpec:

@@ -23,6 +23,7 @@ from ...components import (
     Measurement,
     Molecule,
     Opening,
+    OpenMap,
     Playback,
     Residue,
     Session,
@@ -32,12 +33,15 @@ from ...components import (
 )
 from ...engine.core import World
 from ...engine.features.styles import STYLES
+from ...engine.maps import Map
 from ...engine.molecule import MoleculeData, Part, select
 from ...engine.runtime.errors import InputError
 from ...engine.scene import DEFAULT_STYLE, MoleculeSpec, SceneSpec, in_style, read_scene
+from ...engine.scene.maps import read_maps
 from ...engine.scene.opening import Placement, placements, read_molecules
 from ...engine.scene.presets import with_usual_layers
 from ...engine.scene.sources import opened, with_options
+from .maps import spawn_map
 from .representations import add_representations
 
 
@@ -55,6 +59,10 @@ def add_molecule(
     if style is not None:
         STYLES.get(style)
     scene, known = opened(source, trajectories)
+    if scene.maps and not scene.molecules:
+        raise InputError(
+            f"{source} holds no molecule. Open it in a Viewer, or in a scene's [[map]]."
+        )
     if len(scene.molecules) > 1:
         raise InputError(f"{source} holds several molecules. Add them one by one.")
     scene = with_options(SceneSpec(in_style(scene, style).molecules), **keys)
@@ -64,10 +72,13 @@ def add_molecule(
     return _spawn(world, scene.molecules[0], data, placements(scene, [data])[0])
 
 
-def install(world: World, opening: Opening, molecules: list[MoleculeData]) -> None:
-    """Put a scene whose files are read in the place of the open one."""
+def install(
+    world: World, opening: Opening, molecules: list[MoleculeData], maps: list[Map] | None = None
+) -> None:
+    """Put a scene whose molecules are read in the place of the open one."""
     session = world.resource(Session)
     scene = opening.scene
+    maps = read_maps(scene, molecules) if maps is None else maps
     old = session.saved if opening.again else None
     clear(world, molecules)
     places = placements(scene, molecules)
@@ -75,13 +86,17 @@ def install(world: World, opening: Opening, molecules: list[MoleculeData]) -> No
         _spawn(world, spec, data, place)
         for spec, data, place in zip(with_usual_layers(scene), molecules, places, strict=True)
     ]
+    for wanted, grid in zip(scene.maps, maps, strict=True):
+        row = wanted.molecule - 1
+        owner = (entities[row], places[row].motion) if entities else (None, None)
+        spawn_map(world, wanted, grid, *owner)
     if old is None or (old.camera, old.focus) != (scene.camera, scene.focus):
         for entity, _ in world.query(Camera):
             world.despawn(entity)
         flat = scene.camera.projection == "orthographic"
         camera = Camera(glm.dvec3(0, 0, 1), glm.dvec3(), glm.dvec3(0, 1, 0), flat, scene.camera.fov)
         world.spawn(camera, Framing(scene.camera))
-    _set_playback(world, scene, old, max(len(data.frames) for data in molecules))
+    _set_playback(world, scene, old, max((len(data.frames) for data in molecules), default=1))
     set_look(world, scene)
     asked = scene.focus
     world.insert(
@@ -113,7 +128,9 @@ def install(world: World, opening: Opening, molecules: list[MoleculeData]) -> No
     session.save_to = session.save_to if opening.again else None
     session.saved = scene if opening.again or opening.file is None else read_scene(opening.file)
     status = world.resource(Status)
-    status.title = ", ".join(data.name for data in molecules)
+    status.title = ", ".join(
+        [*(data.name for data in molecules), *(each.label for each in scene.maps)]
+    )
     status.message = ""
     for entity, spec, place in zip(entities, scene.molecules, places, strict=True):
         if spec.superpose is not None and place.fit is not None:
@@ -133,7 +150,9 @@ def _report(name: str, superposed: Superposed) -> None:
 
 
 def clear(world: World, kept: list[MoleculeData]) -> None:
-    """Despawn the molecules. All that belongs to them goes with them."""
+    """Despawn the maps and the molecules. All that belongs to them goes with them."""
+    for entity, _ in world.query(OpenMap):
+        world.despawn(entity)
     for entity, trajectory in world.query(Trajectory):
         if not any(trajectory.data is data for data in kept):
             trajectory.data.frames.close()

@@ -16,6 +16,7 @@ from ...engine.features.styles import style
         Parameter("cavities", False, "Whether its cavities are drawn"),
     ],
     when_clear={"color": GLASS, "cavities": True},
+    carried=["probe"],
 )
 def surface(atoms: Atoms, probe: float, exponent: float, cavities: bool) -> list[Primitive]:
     """The solvent-excluded surface."""

@@ -7,7 +7,7 @@ from ...engine.features.styles import style
 from ..shared.routes import DRAWING, IN_GLASS, tubes
 
 
-@style(analysis="tunnels", parameters=DRAWING, companions=IN_GLASS)
+@style(analysis="tunnels", parameters=DRAWING, companions=IN_GLASS, routes="out")
 def tunnels(atoms: Atoms, found: Record, most: int, labels: bool) -> list[Primitive]:
     """The ways out of a buried site, as tubes of their true radius."""
     if found["widest"] is None:

@@ -16,6 +16,7 @@ from ....components import (
     Hidden,
     History,
     LiveAnalysis,
+    MapStyle,
     Measurement,
     Representation,
     Session,
@@ -31,8 +32,8 @@ from .states import State, restore, state_of
 _MOST_STEPS = 200
 # A change to one of these brings the present state up to date, even if it makes no step.
 _WATCHED = (
-    Background, Camera, Clip, Effects, Focus, Focused, Hidden, LiveAnalysis, Measurement,
-    Representation, Trajectory,
+    Background, Camera, Clip, Effects, Focus, Focused, Hidden, LiveAnalysis, MapStyle,
+    Measurement, Representation, Trajectory,
 )  # fmt: skip
 
 

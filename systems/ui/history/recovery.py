@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from ....components import History, Molecule, Session
+from ....components import History, Molecule, OpenMap, Session
 from ....engine.core import World
 from ....engine.molecule import MoleculeData
 from ....engine.molecule.downloads import is_entry_id
@@ -52,7 +52,11 @@ class Recovery:
         if session.scene is not self._opened and session.scene is not None:
             if self.is_changed:
                 self.keep(last).result()
-            name = next((molecule.name for _, molecule in world.query(Molecule)), "scene")
+            named: list[tuple[int, Molecule | OpenMap]] = [
+                *world.query(Molecule),
+                *world.query(OpenMap),
+            ]
+            name = named[0][1].name if named else "scene"
             when = time.strftime("%Y-%m-%d %H.%M")
             self._path = unsaved_folder() / f"{_stem(name)} {when} {uuid.uuid4().hex[:4]}.toml"
             self._opened = session.scene
@@ -121,8 +125,7 @@ def _stem(name: str) -> str:
 def _note_opened(world: World, scene: SceneSpec, name: str) -> None:
     history = world.resource(History)
     file = world.resource(Session).file
-    named = [path for spec in scene.molecules for path in (spec.file, *spec.trajectory)]
-    files = [file] if file else named
+    files = [file] if file else scene.files
     lasting = all(path.is_file() or is_entry_id(path) for path in files) and not connections(scene)
     is_recovered = _is_unsaved(file)
     if lasting and not is_recovered:

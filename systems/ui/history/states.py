@@ -14,6 +14,7 @@ from ....components import (
     Glide,
     Hidden,
     LiveAnalysis,
+    MapStyle,
     Measurement,
     Molecule,
     Opening,
@@ -24,8 +25,9 @@ from ....components import (
 )
 from ....engine.core import World
 from ....engine.numeric.cameras import Pose
-from ....engine.scene import CameraSpec, MoleculeSpec, SceneSpec
+from ....engine.scene import CameraSpec, MapSpec, MoleculeSpec, SceneSpec
 from ...shared.describing import describe, is_saved
+from ...shared.maps import set_spec
 from ...shared.representations import add_representations, own_representations
 from ...shared.scenes import set_look
 
@@ -77,6 +79,11 @@ def restore(world: World, state: State) -> None:
         wanted = replace(trajectory.spec, align=spec.align, box=spec.box, marks=spec.marks)
         if wanted != trajectory.spec:
             trajectory.spec = wanted
+    for (entity, _), wanted_map, shown_map in zip(
+        world.query(MapStyle), scene.maps, now.scene.maps, strict=True
+    ):
+        if wanted_map != shown_map:
+            set_spec(world, entity, wanted_map)
     set_look(world, scene)
     clock = world.resource(Playback)
     for field in ("speed", "loop", "interpolate", "smooth"):
@@ -95,10 +102,14 @@ def _rest_of(scene: SceneSpec) -> SceneSpec:
         replace(spec, representations=(), analyses=(), align=None, box=False, marks=())
         for spec in scene.molecules
     )
+    maps = tuple(
+        MapSpec(spec.file, columns=spec.columns, molecule=spec.molecule, name=spec.name)
+        for spec in scene.maps
+    )
     blank = SceneSpec(molecules)
     fields = "background", "transparent", "legend", "effects", "clip", "camera", "focus"
     usual = {name: getattr(blank, name) for name in (*fields, "measures", "playback", "plugins")}
-    return replace(scene, molecules=molecules, **usual)
+    return replace(scene, molecules=molecules, maps=maps, **usual)
 
 
 def _restore_representations(

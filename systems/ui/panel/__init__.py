@@ -17,7 +17,18 @@ from ....components import (
 )
 from ....engine.core import App, Expose, Phase, Resize
 from ....engine.gpu.imgui_renderer import ImGuiRenderer
-from . import findings, look, motion, notes, representations, sequence, theme, timeline, widgets
+from . import (
+    findings,
+    look,
+    maps,
+    motion,
+    notes,
+    representations,
+    sequence,
+    theme,
+    timeline,
+    widgets,
+)
 from .context import Context
 from .menu import Menu
 from .toolbar import Toolbar
@@ -88,7 +99,7 @@ def setup(app: App) -> None:
     app.bind_keys({"tab": lambda app: _toggle(app, "shown")}, "Show or hide the panel")
     app.bind_keys({"h": lambda app: _toggle(app, "help")}, "This help")
     toolbar.bind_keys(app)
-    for module in (timeline, representations, findings, sequence, motion, look):
+    for module in (timeline, representations, maps, findings, sequence, motion, look):
         module.setup(app)
 
 

@@ -12,6 +12,7 @@ from slimgui import imgui
 
 from ....components import History, Opening, Session, Status, Viewport
 from ....engine.core import App, Drop, World
+from ....engine.maps import is_map
 from ....engine.molecule.downloads import is_entry_id
 from ....engine.runtime.errors import CavitasError, InputError
 from ....engine.scene import CameraSpec
@@ -41,7 +42,7 @@ class Files:
     def browse(self, app: App, adding: bool) -> None:
         """It starts beside the file that is open, or else in the current folder."""
         scene = app.world.resource(Session).scene
-        file = scene.molecules[0].file if scene else Path()
+        file = scene.files[0] if scene else Path()
         self._adding = adding
         self._opening = True
         self._enter(file.absolute().parent if adding and file.is_file() else Path().absolute())
@@ -51,7 +52,9 @@ class Files:
             return
         world = app.world
         history = world.resource(History)
-        if widgets.item("A file or an id…", "A structure, a scene, or a PDB or AlphaFold id"):
+        if widgets.item(
+            "A file or an id…", "A structure, a map, a scene, or a PDB or AlphaFold id"
+        ):
             self.browse(app, adding=False)
         if widgets.item("Add a trajectory…", "It plays after those that are open"):
             self.browse(app, adding=True)
@@ -177,6 +180,10 @@ def _add_trajectory(world: World, path: Path) -> None:
     """To the first molecule. All else stays, but a first trajectory may lie elsewhere in space."""
     session = world.resource(Session)
     scene = describe(world)
+    if is_map(path):
+        raise InputError(f'{path.name} is a map. Add it with "A file or an id".')
+    if not scene.molecules:
+        raise InputError("A trajectory names no atoms. Open its topology first.")
     first, *others = scene.molecules
     if any(path.resolve() == known.resolve() for known in first.trajectory):
         raise InputError(f"{path.name} is open already. Choose another.")

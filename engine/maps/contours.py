@@ -1,0 +1,129 @@
+"""A map's contour: in a block of its grid, or only near some points."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..isosurfaces import Contour, contour
+from ..numeric.arrays import Bools, Doubles, Floats, Ints
+from ..runtime.errors import InputError
+from .grids import MOST_POINTS, Block, Map
+from .levels import Level
+
+MOST_TRIANGLES = 4_000_000
+_MOST_BALLS = 60_000
+_MOST_BALL_PLACES = 100**3
+
+
+class Zone(NamedTuple):
+    """All that lies within `reach` Å of any of the points."""
+
+    points: Doubles
+    reach: float
+
+
+class Shell(NamedTuple):
+    contour: Contour
+    stride: int  # 1, or more if the contour at every point would have had too many triangles
+    closed: bool
+
+
+def shell(
+    grid: Map,
+    level: Level,
+    region: Block | Zone,
+    capped: bool = False,
+    most_triangles: int = MOST_TRIANGLES,
+) -> Shell:
+    """`capped` closes a block's contour where it meets the block's faces, half a step outside.
+
+    A zone's contour is cut off and never closed, as a cap there would pass for density.
+    """
+    zone = region if isinstance(region, Zone) else None
+    block = _block_of(grid, region)
+    if min(block.shape) < 2:
+        return Shell(contour(np.zeros((1, 1, 1)), 0.0), 1, False)
+    stride = math.ceil((math.prod(block.shape) / MOST_POINTS) ** (1 / 3))
+    while True:
+        values = grid.values_in(block, stride)
+        steps = grid.steps * stride
+        part = Map(values, grid.positions(block.start), steps)
+        origin = part.origin
+        if zone is not None:
+            values = np.where(_roughly_within(part, zone), values, np.float32(np.nan))
+        elif capped:
+            values = _walled(values, level)
+            origin = origin - steps.sum(axis=0)
+        try:
+            found = contour(
+                values, level.value, origin, steps, below=level.below, most_triangles=most_triangles
+            )
+        except InputError:
+            stride += 1 + stride // 4
+            continue
+        if zone is not None:
+            return Shell(_trimmed(found, zone), stride, False)
+        return Shell(found, stride, capped and not np.isnan(values.min()))
+
+
+def balls_inside(grid: Map, level: Level, block: Block) -> Doubles:
+    """Rows of x, y, z and radius that roughly fill the contour, so that it can cast shade."""
+    stride = math.ceil((math.prod(block.shape) / _MOST_BALL_PLACES) ** (1 / 3)) or 1
+    while True:
+        values = grid.values_in(block, stride)
+        inside = values < level.value if level.below else values > level.value
+        if inside.sum() <= _MOST_BALLS:
+            break
+        stride += 1
+    centres = grid.positions(np.argwhere(inside) * stride + block.start)
+    volume = abs(np.linalg.det(grid.steps)) * stride**3
+    return np.column_stack([centres, np.full(len(centres), (3 * volume / 4 / np.pi) ** (1 / 3))])
+
+
+def _block_of(grid: Map, region: Block | Zone) -> Block:
+    if isinstance(region, Block):
+        return region
+    if not len(region.points):
+        return Block((0, 0, 0), (0, 0, 0))
+    return grid.block_around(region.points, region.reach + grid.spacing.max())
+
+
+def _walled(values: Floats, level: Level) -> Floats:
+    """With one more layer all round, in which what was inside is mirrored in the level."""
+    walled = np.pad(values, 1, mode="edge")
+    outermost = np.maximum if level.below else np.minimum
+    for axis in range(3):
+        for side in (0, -1):
+            wall = np.moveaxis(walled, axis, 0)[side]
+            wall[:] = outermost(wall, 2 * level.value - wall)
+    return walled
+
+
+def _roughly_within(part: Map, zone: Zone) -> Bools:
+    """A box of grid points around each of the zone's, with room for the slopes at its rim."""
+    from scipy.ndimage import maximum_filter
+
+    near = np.zeros(part.values.shape, np.bool_)
+    nearest = np.clip(part.indices(zone.points).round(), 0, np.array(near.shape) - 1)
+    near[tuple(nearest.astype(int).T)] = True
+    reach = zone.reach * np.linalg.norm(np.linalg.inv(part.steps), axis=0)
+    return np.asarray(maximum_filter(near, 2 * (np.ceil(reach).astype(int) + 2) + 1))
+
+
+def _trimmed(whole: Contour, zone: Zone) -> Contour:
+    from scipy.spatial import KDTree
+
+    distances = KDTree(zone.points).query(whole.vertices, distance_upper_bound=zone.reach)[0]
+    kept = np.isfinite(distances)
+    new_rows = (np.cumsum(kept) - 1).astype(np.int32)
+
+    def among_kept(shapes: Ints) -> Ints:
+        return np.asarray(new_rows[shapes[kept[shapes].all(axis=1)]])
+
+    return Contour(
+        whole.vertices[kept],
+        whole.normals[kept],
+        among_kept(whole.triangles),
+        among_kept(whole.lines),
+    )

@@ -1,0 +1,3 @@
+#include "vertex.glsl"
+
+void main() { gl_Position = placeVertex(); }

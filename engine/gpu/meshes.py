@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 from .batches import Batch, Copy, Inputs
 from .context import Gpu
 
-_WIRE = 1.2  # a wire's width, in outlines
-
 
 class MeshBatch(Batch):
     """`indices` has rows of three for triangles, or of two for wires.
@@ -32,7 +30,8 @@ class MeshBatch(Batch):
         shader = "mesh/wires" if self._is_wire else "mesh/triangles"
         super().__init__(gpu, shader, ["a_position"], shell=closed and not self._is_wire)
         self.count = len(indices)
-        self._width = 1
+        self.wire = 1.2  # the width of its lines, in outlines
+        self._width = 1  # and in pixels
         self._indices = gpu.ctx.buffer(np.ascontiguousarray(indices))
         self._contents = [
             (gpu.ctx.buffer(np.ascontiguousarray(rows, np.float32)), layout, name)
@@ -46,7 +45,7 @@ class MeshBatch(Batch):
     def draw(
         self, inputs: Inputs, copies: Sequence[Copy], version: int = 410, *defines: str
     ) -> None:
-        self._width = max(int(_WIRE * inputs["u_line"]), 1)
+        self._width = max(int(self.wire * inputs["u_line"]), 1)
         super().draw({**inputs, "u_wire": self._width}, copies, version, *defines)
 
     def _render(self, array: moderngl.VertexArray, count: int) -> None:

@@ -76,9 +76,16 @@ def balls_inside(grid: Map, level: Level, block: Block) -> Doubles:
         if inside.sum() <= _MOST_BALLS:
             break
         stride += 1
+    if min(values.shape) < 2:
+        return np.empty((0, 4))
+    steps = grid.steps * stride
+    slopes = np.column_stack([slope[inside] for slope in np.gradient(values)])
+    steepness = np.linalg.norm(slopes @ np.linalg.inv(steps).T, axis=1)
+    # A ball that stood out of the contour would leave a blot of shade on it.
+    depths = np.abs(values[inside] - level.value) / np.maximum(steepness, 1e-30)
+    radii = np.fmin(depths, (3 / 4 / np.pi * abs(np.linalg.det(steps))) ** (1 / 3))
     centres = grid.positions(np.argwhere(inside) * stride + block.start)
-    volume = abs(np.linalg.det(grid.steps)) * stride**3
-    return np.column_stack([centres, np.full(len(centres), (3 * volume / 4 / np.pi) ** (1 / 3))])
+    return np.column_stack([centres, radii])[depths >= radii.max(initial=0) / 2]
 
 
 def _block_of(grid: Map, region: Block | Zone) -> Block:

@@ -1,8 +1,10 @@
 """Give meshes their draw calls: those that styles return, and the contours of maps."""
 
 import numpy as np
+from pyglm import glm
 
 from ...components import (
+    Camera,
     Colors,
     Contours,
     Copies,
@@ -27,6 +29,8 @@ from ..shared.painting import paint_inputs, paint_shapes
 _PREFIX = "mesh "  # of the names of these batches
 _BEFORE_SITE = 2.0  # Å of a map that stay in front of a focus
 _HAZE_DEPTH = 6.0  # Å behind a focus, over which a map fades
+_GAP_TO_WIRE = 11.0
+_WIDEST_WIRE = 1.6  # outlines
 _FAINTEST = 0.12
 _NO_ITEMS = (2**32 - 1,) * 4
 
@@ -102,12 +106,24 @@ def _cast_shade(world: World, entity: int, contours: Contours) -> None:
         world.remove(entity, LightBlockers)
 
 
+def _wire_width(world: World, found: OpenMap, drawing: Drawing) -> float:
+    """In outlines. From afar wires get thinner, or they would close the gaps between them."""
+    view = world.resource(View)
+    ((_, camera),) = world.query(Camera)
+    depth = 1.0 if view.orthographic else glm.distance(camera.position, camera.target)
+    gap = found.grid.spacing.mean() / (view.plane[1] * depth)  # pixels
+    return float(min(gap / _GAP_TO_WIRE / drawing.inputs["u_line"], _WIDEST_WIRE))
+
+
 def map_drawings(app: App) -> None:
     """Their opacity. Of a whole map, a focus leaves the slab that it lies in, and a haze behind."""
     world = app.world
     if not world.resource(Graphics).redrawing:
         return
-    for _, style, contours, drawing in world.query(MapStyle, Contours, Drawing):
+    for entity, style, contours, drawing in world.query(MapStyle, Contours, Drawing):
+        for batch in drawing.batches.values():
+            if isinstance(batch, MeshBatch):
+                batch.wire = _wire_width(world, world.get(entity, OpenMap), drawing)
         drawing.opaque = contours.opacity >= 1
         drawing.transparent = contours.opacity < 1
         drawing.inputs["u_opacity"] = (contours.opacity, 1.0)

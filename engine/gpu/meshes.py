@@ -45,7 +45,7 @@ class MeshBatch(Batch):
     def draw(
         self, inputs: Inputs, copies: Sequence[Copy], version: int = 410, *defines: str
     ) -> None:
-        self._width = max(int(self.wire * inputs["u_line"]), 1)
+        self._width = max(round(self.wire * inputs["u_line"]), 1)
         super().draw({**inputs, "u_wire": self._width}, copies, version, *defines)
 
     def _render(self, array: moderngl.VertexArray, count: int) -> None:

@@ -29,8 +29,8 @@ from ..shared.painting import paint_inputs, paint_shapes
 _PREFIX = "mesh "  # of the names of these batches
 _BEFORE_SITE = 2.0  # Å of a map that stay in front of a focus
 _HAZE_DEPTH = 6.0  # Å behind a focus, over which a map fades
-_GAP_TO_WIRE = 11.0
-_WIDEST_WIRE = 1.6  # outlines
+_GAP_TO_WIRE = 10.0
+_WIDEST_WIRE = 1.4  # outlines
 _FAINTEST = 0.12
 _NO_ITEMS = (2**32 - 1,) * 4
 

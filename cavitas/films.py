@@ -46,7 +46,7 @@ class Film:
             files += [molecule.file, *molecule.trajectory]
             if isinstance(molecule.radii, Path):
                 files.append(molecule.radii)
-        return files
+        return [*files, *(spec.file for spec in self.scene.maps)]
 
 
 class FilmRenderer:

@@ -13,6 +13,7 @@ from ..engine.display.encoding import encode
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.files import check_writable, replacing, unused_name
 from ..engine.scene.sources import with_absolute_paths
+from ..systems.shared.maps import shown_maps
 from ..viewer import Viewer
 from .scenes import open_viewer, styled_scene
 
@@ -34,6 +35,8 @@ def run(options: Namespace) -> None:
 
 
 def _check_shown(viewer: Viewer) -> None:
+    if shown_maps(viewer.world):
+        return
     if not any(selection.atoms.any() for _, selection in viewer.world.query(Selection)):
         raise InputError("No atom is shown. Change the selections, or try --style sticks.")
 

@@ -50,7 +50,7 @@ def settled(spec: MapSpec, grid: Map, beside_molecule: bool) -> MapSpec:
     positive, negative = _DIFFERENCE if grid.space_group else _SIGNS
     if not both_signs:
         positive = _WIRE_BLUE if style == "mesh" else _SURFACE_BLUE
-    would_hide_atoms = beside_molecule and spec.style is None and style == "surface"
+    would_hide_atoms = beside_molecule and spec.style is None and style != "mesh"
     if spec.sigma is None and spec.value is None:
         spec = replace(spec, sigma=usual.sigma, value=usual.value)
     if spec.opacity is None:

@@ -141,7 +141,7 @@ def _contours(
     if grid.periodic and model is not None and not grid.holds(block, model):
         block = grid.block_around(model, _MARGIN)
     region = block if points is None else Zone(points, spec.reach)
-    is_surface = spec.style == "surface"
+    is_surface = spec.style != "mesh"
     most = _MOST_IN_SOFTWARE if is_slow else MOST_TRIANGLES
     meshes = []
     balls = [np.empty((0, 4))]

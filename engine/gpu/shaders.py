@@ -10,6 +10,7 @@ import numpy as np
 
 from ..runtime.errors import GraphicsError
 from ..runtime.files import stamp_of
+from .uniforms import link
 
 SHADER_FOLDER = Path(__file__).resolve().parents[2] / "shaders"
 STAGES = {
@@ -104,7 +105,7 @@ class ShaderLibrary:
         texts: dict[str, Any] = {stage: source.text for stage, source in sources.items()}
         try:
             self._compiled[key] = (
-                self._ctx.compute_shader(texts[""]) if "" in texts else self._ctx.program(**texts)
+                self._ctx.compute_shader(texts[""]) if "" in texts else link(self._ctx, texts)
             )
         except moderngl.Error as error:
             raise _located(name, str(error), sources) from error

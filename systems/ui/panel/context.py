@@ -11,6 +11,7 @@ from slimgui import imgui, implot
 from ....components import Viewport
 from ....engine.core import App, Hover, KeyPress, PointerButton, PointerMove, Scroll, TextInput
 from ....engine.display.overlay import font_file
+from ....engine.display.window import pixel_density
 from . import theme
 
 _BUTTONS = ("left", "right", "middle")
@@ -26,10 +27,12 @@ _Input = KeyPress | TextInput | PointerMove | PointerButton | Scroll
 
 
 def screen_scale() -> float:
-    """Pixels to a point: from CAVITAS_SCALE or the desktop's GDK_SCALE, or else its height."""
+    """Pixels to a point: by CAVITAS_SCALE, GDK_SCALE, the window, or the desktop's height."""
     for name in ("CAVITAS_SCALE", "GDK_SCALE"):
         if os.environ.get(name, "").replace(".", "", 1).isdecimal():
             return min(max(float(os.environ[name]), 0.5), 4.0)
+    if (density := pixel_density()) > 1:
+        return density
     height = max((height for _, height in pygame.display.get_desktop_sizes()), default=0)
     return 2.0 if height >= 2000 else 1.5 if height >= 1600 else 1.0
 

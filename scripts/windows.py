@@ -70,6 +70,7 @@ def run(arguments: list[str]) -> int:
 
 def test(arguments: list[str]) -> int:
     prepare("[dev]")
+    os.environ["PYTHONUTF8"] = "1"  # the tests, unlike the product, name no encodings
     if not arguments:
         require(call("-m", "ruff", "check", ".", folder=ROOT))
         require(call("-m", "ruff", "format", "--check", ".", folder=ROOT))

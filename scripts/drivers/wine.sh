@@ -26,7 +26,7 @@ fi
 shift
 
 export LC_ALL=C.UTF-8 WINEPREFIX="$place/prefix" WINEDEBUG=-all WINEPATH='C:\José\cavitas\.venv\Scripts'
-export WINEDLLOVERRIDES='vcruntime140,vcruntime140_1=n;mscoree,mshtml='
+export WINEDLLOVERRIDES='vcruntime140,vcruntime140_1=n;mscoree,mshtml,winedbg.exe='
 unset PYTHONPATH NUMBA_CACHE_DIR
 
 # Python's embeddable build has no venv module, so it stands in for the checkout's .venv.
@@ -40,7 +40,7 @@ install_python() {
     printf '%s\n' 'home = C:\José\cavitas\.venv\Scripts' >"$place/venv/pyvenv.cfg"
 }
 
-# numpy 2 calls functions that wine 8 lacks. pip reads markers as on Linux, hence colorama.
+# wine 8 lacks functions that numpy 2 and shutil call. pip reads markers as on Linux, hence colorama.
 install_packages() {
     "$python" - "$root/pyproject.toml" >"$place/wanted.txt" <<'END'
 import sys
@@ -56,6 +56,7 @@ END
     "$python" -m pip install --quiet --no-compile --no-warn-conflicts --only-binary :all: \
         --platform win_amd64 --python-version 3.12 --target "$packages" \
         --requirement "$place/wanted.txt"
+    echo 'import _winapi; vars(_winapi).pop("CopyFile2", None)' >"$packages/wine.pth"
     cp "$place/wanted.txt" "$place/installed.txt"
 }
 

@@ -42,7 +42,7 @@ def test_the_installed_command_draws_the_demo(tmp_path, tmp_path_factory, source
     code = "from cavitas.engine.gpu.shaders import SHADER_FOLDER; print(SHADER_FOLDER)"
     assert run(sys.executable, "-c", code, **outside).startswith(str(site))
     assert {path.name.split("-")[0] for path in site.iterdir()} == {"bin", "cavitas"}
-    run(site / "bin" / "cavitas", "render", "--size", "160x100", **outside)
+    run(shutil.which("cavitas", path=site / "bin"), "render", "--size", "160x100", **outside)
     assert np.array(Image.open(tmp_path / "demo.png")).std() > 10
 
 

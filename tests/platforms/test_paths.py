@@ -90,11 +90,11 @@ def inputs(home):
 
 
 def test_an_analysis_and_its_outputs(cavitas, inputs):
-    outputs = "-o", "β.json", "--plot", "β.png", "--export", "β.ply"
+    outputs = "-o", "β.json", "--plot", "β.png", "--export", "β.obj"
     status, _, errors = cavitas("cavities", *inputs, "--frames", "0:2", *outputs)
     assert status == 0, errors
     assert len(json.loads(Path("β.json").read_bytes())["frames"]) == 2
-    assert Path("β.ply").read_bytes().startswith(b"ply")
+    assert Path("β.obj").read_bytes().count(b"\nf ") > 10
     assert np.array(Image.open("β.png")).std() > 10
     assert not list(Path().glob("*.partial*"))
 

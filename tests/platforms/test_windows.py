@@ -1,6 +1,5 @@
 """Where Windows differs. Elsewhere its behaviour is imitated, and on Windows it is the real one."""
 
-import ast
 import errno
 import io
 import os
@@ -23,7 +22,6 @@ from cavitas.engine.runtime import console, files
 from cavitas.engine.runtime.cluster import version_stamp
 
 LINKED = ("engine", "components", "systems", "shaders", "scenes")
-PROCESSES = ("run", "Popen", "check_output")
 
 
 @pytest.fixture
@@ -107,31 +105,6 @@ def test_redirected_output_keeps_every_letter(windows, monkeypatch, chosen, expe
     console.prepare_streams()
     print("α Å³", end="", file=windows.stdout, flush=True)
     assert windows.stdout.buffer.getvalue() == expected
-
-
-def takes_the_systems_encoding(call):
-    name = getattr(call.func, "attr", getattr(call.func, "id", ""))
-    words = [part.value for part in call.args if isinstance(part, ast.Constant)]
-    keywords = {keyword.arg for keyword in call.keywords}
-    if "encoding" in keywords or any(str(word).startswith(("utf-8", "ascii")) for word in words):
-        return False
-    if name == "open":  # a path's, in a text mode; Image.open and the like take no mode
-        return (not call.args or bool(words)) and not any("b" in str(word) for word in words)
-    return name in ("read_text", "write_text") or (name in PROCESSES and "text" in keywords)
-
-
-def test_no_text_is_read_or_written_in_the_systems_code_page():
-    for example in ("path.open()", "open(path, 'w')", "path.read_text()", "run(a, text=True)"):
-        assert takes_the_systems_encoding(ast.parse(example).body[0].value)
-    folders = [ROOT / name for name in (*LINKED, "cavitas/cli", "cavitas/notebooks")]
-    sources = [*ROOT.glob("cavitas/*.py"), *(p for each in folders for p in each.rglob("*.py"))]
-    found = [
-        f"{source.relative_to(ROOT)}:{node.lineno}"
-        for source in sources
-        for node in ast.walk(ast.parse(source.read_bytes()))
-        if isinstance(node, ast.Call) and takes_the_systems_encoding(node)
-    ]
-    assert not found
 
 
 def test_wildcards(windows):

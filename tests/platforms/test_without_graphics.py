@@ -14,6 +14,7 @@ import contextlib, io, json, sys
 sys.modules.update(dict.fromkeys(["moderngl", "glcontext", "pygame", "slimgui"]))
 import cavitas
 from cavitas.cli import main
+from cavitas.engine.scene import DEMO_SCENE
 
 found = {}
 for name in cavitas.__all__:
@@ -22,14 +23,16 @@ for name in cavitas.__all__:
     except cavitas.CavitasError as error:
         found[name] = str(error)
 for command in sys.argv[1:]:
+    words = [str(DEMO_SCENE) if word == "DEMO" else word for word in command.split()]
     said = io.StringIO()
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(said):
-        found[command] = [main(command.split()), said.getvalue()]
+        found[command] = [main(words), said.getvalue()]
 print(json.dumps(found))
 """
 ANALYSES = [
-    "info", "cavities --frames 0:1 --export a.ply --plot a.png", "pockets --frames 0:1",
-    "contacts --frames 0:1", "tunnels --frames 0:1 --from ligand", "pores --frames 0:1",
+    "info DEMO", "cavities DEMO --frames 0:1 --export a.obj --plot a.png",
+    "pockets DEMO --frames 0:1", "contacts DEMO --frames 0:1",
+    "tunnels DEMO --frames 0:1 --from ligand", "pores DEMO --frames 0:1",
 ]  # fmt: skip
 DRAWING = ["render", "render -o a.mp4", "bench", "doctor", ""]
 

@@ -1,7 +1,7 @@
 """The roles of a molecule's atoms. A residue is perceived once, when it first comes into play."""
 
 import threading
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 from weakref import WeakKeyDictionary, ref
 
 import numpy as np
@@ -13,6 +13,9 @@ from . import criteria
 from .doubts import doubts_about
 from .skeletons import LINK, Skeleton
 from .templates import cofactor_template, template_for
+
+if TYPE_CHECKING:
+    from .perception import Perceived
 
 _known: WeakKeyDictionary[Topology, "Chemistry"] = WeakKeyDictionary()
 _one_at_a_time = threading.Lock()
@@ -58,17 +61,26 @@ class Chemistry:
                     self._perceive(residue)
                     self._pending[residue] = False
 
-    def _perceive(self, residue: int) -> None:
+    def molecule_of(self, residue: int) -> tuple[Any, list[int]]:
+        """As RDKit's, with its atoms' rows. Those of other residues come last, as dummy atoms."""
+        topology = self._topology()
+        assert topology is not None
+        skeleton, rows, _ = self._skeleton(topology, residue)
+        return self._perceived(skeleton, rows).molecule, rows
+
+    def _perceived(self, skeleton: Skeleton, rows: list[int]) -> "Perceived":
         from .perception import perceive, perceive_by_shape
 
+        if not skeleton.needs_shape:
+            return perceive(skeleton)
+        hydrogens = [self._positions[self.hydrogens_on(row)] for row in rows]
+        return perceive_by_shape(skeleton, self._positions[rows], hydrogens)
+
+    def _perceive(self, residue: int) -> None:
         topology = self._topology()
         assert topology is not None
         skeleton, rows, bonds = self._skeleton(topology, residue)
-        if skeleton.needs_shape:
-            hydrogens = [self._positions[self._hydrogens(row)] for row in rows]
-            found = perceive_by_shape(skeleton, self._positions[rows], hydrogens)
-        else:
-            found = perceive(skeleton)
+        found = self._perceived(skeleton, rows)
         own = len(rows) - skeleton.elements.count(LINK)
         self.roles[rows[:own]] = found.roles[:own]
         if found.rings:
@@ -79,7 +91,7 @@ class Chemistry:
         if doubts := doubts_about(topology, rows, skeleton, found):
             self.doubts[residue] = doubts
 
-    def _hydrogens(self, atom: int) -> list[int]:
+    def hydrogens_on(self, atom: int) -> list[int]:
         return [other for other in self.graph.neighbours(atom) if self.graph.is_hydrogen[other]]
 
     def _is_across_carboxyl(self, topology: Topology, one: int, other: int) -> bool:

@@ -85,6 +85,7 @@ def assemble(table: AtomTable, positions: Floats, path: Path | None = None) -> T
         elements=elements,
         radii=radii if table.radii is None else table.radii,
         bfactors=table.bfactors,
+        charges=_charges(table),
         atom_residue=atom_residue,
         residue_offsets=offsets,
         residue_names=residues.names,
@@ -105,3 +106,10 @@ def assemble(table: AtomTable, positions: Floats, path: Path | None = None) -> T
         warn_of_breaks(path, topology, guesses)
         warn_of_no_residues(path, topology)
     return topology
+
+
+def _charges(table: AtomTable) -> Floats:
+    """Programs that know no charges write zeros."""
+    if table.charges is None or not np.nan_to_num(table.charges).any():
+        return np.full(len(table), np.nan, np.float32)
+    return table.charges

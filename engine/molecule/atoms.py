@@ -41,6 +41,7 @@ class AtomTable:
     bfactors: Floats
     starts_chain: Bools  # follows a TER record
     radii: Doubles | None = None  # where the file has its own
+    charges: Floats | None = None  # partial ones in e, where the file has them; NaN for none
     bonds: Ints = field(default_factory=lambda: np.empty((0, 2), np.int32))
     assemblies: Assemblies = field(default_factory=dict)
     all_bonds: bool = False  # whether `bonds` is complete, so that none need be guessed
@@ -100,6 +101,12 @@ class AtomTable:
         if keep.all():
             return self
         columns: dict[str, Any] = {name: getattr(self, name)[keep] for name in self._atom_columns()}
+        if self.charges is not None:
+            # What is left of a residue's charges, as without its hydrogens, means nothing.
+            labels = self.chains, self.segments, self.residue_numbers, self.insertion_codes
+            residues = np.cumsum(changes(self.residue_names, *labels))
+            broken = np.isin(residues[keep], residues[~keep & (self.charges != 0)])
+            columns["charges"][broken] = np.nan
         columns["assemblies"] = {
             name: tuple(part._replace(atoms=part.atoms[keep]) for part in parts)
             for name, parts in self.assemblies.items()

@@ -10,7 +10,7 @@ from ..numeric.arrays import Floats, Ints
 from .assemblies import Part
 from .topology import Topology, Trace
 
-BY_ATOM = ("atom_names", "elements", "radii", "bfactors")
+BY_ATOM = ("atom_names", "elements", "radii", "bfactors", "charges")
 BY_RESIDUE = (
     "residue_names", "residue_numbers", "insertion_codes", "residue_segments", "residue_kinds",
 )  # fmt: skip

@@ -44,6 +44,7 @@ class Topology:
     elements: Strings
     radii: Doubles  # van der Waals, in Å; 0 for a virtual site
     bfactors: Floats
+    charges: Floats  # the file's partial charges, in e; NaN where it has none
     atom_residue: Ints
     residue_offsets: Ints  # [residues + 1] into the atoms
     residue_names: Strings

@@ -29,6 +29,7 @@ _ATOM_COUNT = 0
 _BOX_KIND = 27
 _OCTAHEDRON = 109.4712206  # degrees
 _CHUNK = 2**22
+_CHARGE_UNIT = 18.2223  # the number that stands for one e
 
 
 def read_prmtop(path: Path) -> Structure:
@@ -77,8 +78,10 @@ def read_prmtop(path: Path) -> Structure:
         repeated = [
             column[firsts[1:]] == column[firsts[:-1]] for column in (labelled, codes, chains)
         ]
+        charges = section("CHARGE", count) / _CHARGE_UNIT if "CHARGE" in sections else None
         table = replace(
             AtomTable.blank(count),
+            charges=None if charges is None else charges.astype(np.float32),
             names=names,
             elements=elements_of(
                 from_atomic_numbers(np.array(numbers)), section("MASS", count), names

@@ -1,6 +1,7 @@
 """Tripos's MOL2. Records of one compound, as poses are, are frames."""
 
 import logging
+import math
 import re
 from collections import Counter
 from dataclasses import replace
@@ -62,7 +63,7 @@ def _counts(record: str) -> list[int]:
 
 
 def _record(text: str) -> Model:
-    _, *parts = re.split(r"^[ \t]*@<TRIPOS>(\w+).*\n?", text, flags=re.M)
+    head, *parts = re.split(r"^[ \t]*@<TRIPOS>(\w+).*\n?", text, flags=re.M)
     sections = {
         name: [words for line in body.split("\n") if (words := line.split()) and words[0][0] != "#"]
         for name, body in zip(parts[::2], parts[1::2], strict=True)
@@ -74,7 +75,7 @@ def _record(text: str) -> Model:
         raise ValueError(f"it has {len(atoms)} atoms and {len(bonds)} bonds, not those it counts")
     row_of = {words[0]: row for row, words in enumerate(atoms)}
     bonds = [words for words in bonds if words[3] != _NOT_CONNECTED]
-    # An atom's line has: id, name, x, y, z, type, and perhaps its substructure's id and name.
+    # An atom's line has: id, name, x, y, z, type; perhaps a substructure's id and name, a charge.
     owners = [(*words[6:8], "", "")[:2] for words in atoms]
     listed = {words[0]: words for words in sections.get("SUBSTRUCTURE", [])}
     named = {
@@ -93,8 +94,17 @@ def _record(text: str) -> Model:
         bonds=np.array([(row_of[w[1]], row_of[w[2]]) for w in bonds], np.int32).reshape(-1, 2),
         bond_orders=np.array([_ORDERS.get(words[3].lower(), 0) for words in bonds], np.uint8),
         all_bonds=bool(bonds),
+        charges=np.array([_charge(words, "NO_CHARGES" in head) for words in atoms], np.float32),
     )
     return Model(table, np.array([[float(n) for n in words[2:5]] for words in atoms], np.float32))
+
+
+def _charge(words: list[str], disowned: bool) -> float:
+    """NaN for none."""
+    try:
+        return math.nan if disowned else float(words[8])
+    except (IndexError, ValueError):
+        return math.nan
 
 
 def _element(atom_type: str) -> str:

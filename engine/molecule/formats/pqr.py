@@ -38,6 +38,7 @@ class _Atom(NamedTuple):
     code: str
     element: str
     place: tuple[float, float, float]
+    charge: float
     radius: float
 
 
@@ -69,6 +70,7 @@ def _parse(records: list[bytes], _: int) -> Model:
         chains=np.array([atom.chain for atom in atoms]),
         starts_chain=np.array(after_ter),
         radii=np.array([atom.radius for atom in atoms]),
+        charges=np.array([atom.charge for atom in atoms], np.float32),
     )
     return Model(table, np.array([atom.place for atom in atoms], np.float32))
 
@@ -86,7 +88,7 @@ def _atom(line: bytes) -> _Atom:
     numbers = first and _NUMBERS.match(text, first.start())
     if not labels or not numbers:
         raise DamagedLine(line, _RULE)
-    x, y, z, _, radius = map(float, numbers.groups()[:5])
+    x, y, z, charge, radius = map(float, numbers.groups()[:5])
     if not 0 <= radius < math.inf:
         raise DamagedLine(line, "the radius must not be negative")
     return _Atom(
@@ -97,5 +99,6 @@ def _atom(line: bytes) -> _Atom:
         code=labels["code"],
         element=numbers[6] or "",
         place=(x, y, z),
+        charge=charge,
         radius=radius,
     )

@@ -88,6 +88,7 @@ def table_of(universe: Any, kind: str) -> AtomTable:
         segments=np.where(segments == "SYSTEM", "", segments),
         bfactors=column("tempfactors", blank.bfactors),
         radii=column("radii", np.zeros(0)) if kind == "pqr" else None,
+        charges=column("charges", np.full(len(blank), np.nan, np.float32)),
         bonds=np.array(bonds, np.int32).reshape(-1, 2),
         all_bonds=len(bonds) > 0 and kind in _WITH_ALL_BONDS,
     )

@@ -33,6 +33,7 @@ _SHELL = 2  # the kind of particle that a Drude oscillator is
 _SLACK = 0.45  # Å by which a bond may exceed the sum of the covalent radii
 _LONGEST_TO_A_METAL = 3.2  # Å
 _LONGEST_CROSS_LINK = 4.5  # Å between beads; an elastic network's springs start at 5
+_REPEATED = ("names", "elements", "charges", "residue_names", "residue_numbers", "insertion_codes")
 _GROUP_KINDS = 10
 _WRITTEN_TO_XTC = 7  # the kind of group that `compressed-x-grps` makes
 
@@ -170,6 +171,7 @@ def _molecule(cursor: Cursor, version: int, words: Strings, force_field: _ForceF
         residue_numbers=numbers[residue],
         insertion_codes=codes[residue],
         segments=np.full(count, name),
+        charges=atoms["charge"].astype(np.float32),
         bonds=_bonds(lists, force_field.lengths, names, elements, residue),
     )
 
@@ -232,10 +234,7 @@ def _system(blocks: list[tuple[AtomTable, int]]) -> AtomTable:
     first = 0
     for number, (molecule, copies) in enumerate(blocks):
         size = len(molecule)
-        part = {
-            name: np.tile(getattr(molecule, name), copies)
-            for name in ("names", "elements", "residue_names", "residue_numbers", "insertion_codes")
-        }
+        part = {name: np.tile(getattr(molecule, name), copies) for name in _REPEATED}
         if not lone and _is_one_residue(molecule):
             part["residue_numbers"] = last + 1 + np.arange(copies, dtype=np.int32).repeat(size)
             last += copies

@@ -1,0 +1,1 @@
+"""Partial charges, and the potential that they make."""

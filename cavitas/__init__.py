@@ -20,6 +20,7 @@ __all__ = [
     "Column",
     "Coordinates",
     "Cylinders",
+    "Field",
     "Finding",
     "Focused",
     "Hidden",
@@ -87,6 +88,7 @@ if _TYPE_CHECKING:
     from .engine.core import App, Phase, Tracked
     from .engine.features.analyses import Column, Things, analysis
     from .engine.features.atoms import Atoms
+    from .engine.features.fields import Field
     from .engine.features.parameters import Parameter
     from .engine.features.primitives import Cylinders, Labels, Spheres
     from .engine.features.schemes import Values, color_scheme
@@ -106,6 +108,7 @@ _MODULES = {
     ".engine.core": ("App", "Phase", "Tracked"),
     ".engine.features.analyses": ("Column", "Things", "analysis"),
     ".engine.features.atoms": ("Atoms",),
+    ".engine.features.fields": ("Field",),
     ".engine.features.parameters": ("Parameter",),
     ".engine.features.primitives": ("Cylinders", "Labels", "Spheres"),
     ".engine.features.schemes": ("Values", "color_scheme"),

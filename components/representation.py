@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..engine.core import Tracked
 from ..engine.features.atoms import Atoms
+from ..engine.features.fields import Field, Ramp
 from ..engine.features.parameters import settle
 from ..engine.features.primitives import Primitive
 from ..engine.features.schemes import Coloring
 from ..engine.features.styles import STYLES, Style
+from ..engine.maps import Map
 from ..engine.molecule import SplineLayout
 from ..engine.molecule.merging import Merged
 from ..engine.numeric.arrays import Bools, Bytes, Doubles, Floats
@@ -32,6 +34,8 @@ class Representation(Tracked):
     color: str
     opacity: float  # of a surface, its O
     parameters: dict[str, Any]
+    color_range: tuple[float, float] | None  # the numbers at the colours' ends; None: the scheme's
+    color_offset: float | None  # Å into the solvent at which a field is read; None: the scheme's
 
     def __init__(
         self,
@@ -41,6 +45,8 @@ class Representation(Tracked):
         color: str | None = None,
         opacity: float | None = None,
         parameters: Mapping[str, Any] | None = None,
+        color_range: tuple[float, float] | None = None,
+        color_offset: float | None = None,
     ) -> None:
         declared = STYLES.get(style)
         usual_color, self.opacity, defaults = declared.defaults(opacity)
@@ -49,6 +55,8 @@ class Representation(Tracked):
         self.select = select
         self.color = color or usual_color
         self.parameters = settle(declared.parameters, {**defaults, **(parameters or {})})
+        self.color_range = color_range
+        self.color_offset = color_offset
 
 
 @dataclass(eq=False)
@@ -102,10 +110,31 @@ class Primitives(Tracked):
 
 
 @dataclass(eq=False)
+class SchemeOutput(Tracked):
+    """What its colour scheme has made of its molecule."""
+
+    coloring: Coloring
+    read: set[str]  # what the scheme looked at
+
+
+@dataclass(eq=False)
+class SampledField(Tracked):
+    """Its scheme's field, on a grid that covers what it draws."""
+
+    field: Field
+    box: Doubles  # the lowest and highest corner of what is covered, in the molecule's coordinates
+    grid: Map  # in the coordinates of its primitives
+    ramp: Ramp
+    has_gaps: bool  # whether some of what it draws lies where the field has no value
+    atoms: Bytes | None = None  # a colour to each atom, for the shapes that have only one
+
+
+@dataclass(eq=False)
 class Colors(Tracked):
     atoms: Bytes  # [atoms, 3] sRGB, with the marks and the focus
     coloring: Coloring  # the scheme's own
-    read: set[str]  # what the scheme looked at
+    # With a field: [2, atoms, 3], what the marks and the focus make of black and of white.
+    marks: Bytes | None = None
 
 
 @dataclass(eq=False)

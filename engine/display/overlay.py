@@ -81,7 +81,8 @@ def draw_overlay(
     for scale, (top, below) in zip(overlay.scales, pairwise(_tops(overlay, em)), strict=True):
         bottom = below - em
         pen.rectangle((left - em, top - em // 2, size[0], bottom + em // 2), (*paper, 200))
-        pen.text((left, top), scale.title, ink, font)
+        share = min(10.5 * em / max(pen.textlength(scale.title, font), 1), 1)  # so that it fits
+        pen.text((left, top), scale.title, ink, _font(max(int(share * em), em // 2)))
         _draw_scale(pen, scale, (left, top + 1.5 * em), em, ink)
     for row, caption in enumerate(overlay.captions):
         corner = size[0] - em, em + 1.4 * em * row

@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..maps import Map
 from ..molecule import (
     VIRTUAL,
     Kind,
@@ -41,9 +42,12 @@ class Moment:
     secondary: Bytes | None = None  # worked out when first wanted
     values: Any = None  # the `Values` that a script has attached
     orders: Bytes | None = None  # of the bonds, where some have been perceived
-    # Which of "frame", "secondary", "values" and "orders" have been read. The reader runs again
-    # only when one of those changes, so a style that ignores positions costs nothing in playback.
+    # Which of "frame", "secondary", "values", "orders" and "drawn" have been read. The reader runs
+    # again only when one of those changes, so one that ignores positions costs nothing in playback.
     read: set[str] = field(default_factory=set)
+    # For a colour scheme: its layer's atoms and assembly, and the map that it names, by its name.
+    drawn: tuple[Bools, Merged | None] | None = None
+    map: tuple[str, Map] | None = None
 
 
 class Atoms:
@@ -66,6 +70,24 @@ class Atoms:
     def molecule(self) -> "Atoms":
         """All of the molecule's atoms."""
         return Atoms(self._moment)
+
+    @property
+    def drawn(self) -> "Atoms":
+        """For a colour scheme, those of the layer that it colours, in all of an assembly."""
+        moment = self._reading("drawn")
+        if moment.drawn is None:
+            return self
+        chosen, merged = moment.drawn
+        if merged is not None:
+            back = np.linalg.inv(first_motion(merged))
+            parts = tuple(part._replace(copies=back @ part.copies) for part in merged.parts)
+            merged = merged._replace(parts=parts)
+        return gather(moment, chosen, merged)
+
+    @property
+    def map(self) -> tuple[str, Map] | None:
+        """For the colour scheme `map`: the name, and the map in the molecule's coordinates."""
+        return self._moment.map
 
     @property
     def molecule_name(self) -> str:
@@ -181,6 +203,11 @@ def moves(wanted: str | UsualAtoms) -> bool:
     return isinstance(wanted, str) and is_dynamic(wanted)
 
 
+def first_motion(merged: Merged | None) -> Doubles:
+    """From a molecule's own coordinates to those of the atoms that `gather` gives."""
+    return np.eye(4) if merged is None else np.asarray(merged.parts[0].copies[0])
+
+
 def gather(moment: Moment, chosen: Bools, merged: Merged | None = None) -> Atoms:
     """The chosen atoms, in all the copies of an assembly if there is one."""
     if merged is None:
@@ -191,4 +218,5 @@ def gather(moment: Moment, chosen: Bools, merged: Merged | None = None) -> Atoms
     box = moment.box if only_shifted else None
     whole = replace(moment, topology=merged.topology, positions=positions, box=box, secondary=None)
     whole.orders = None
+    whole.drawn = None
     return Atoms(whole, chosen[merged.source])

@@ -3,7 +3,6 @@
 #include "fragment.glsl"
 
 uniform sampler2D u_cuts;  // in model space
-uniform mat4 u_to_view;
 
 flat in vec4 v_sphere;
 flat in mat3 v_sides;

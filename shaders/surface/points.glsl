@@ -1,11 +1,20 @@
 // The fragment at a point of each kind of patch. The point is given relative to the patch's centre.
 #include "lib/emit.glsl"
+#include "lib/table.glsl"
 
 uniform float u_probe;
+uniform mat4 u_to_view;  // u_model_view, also for the shaders that define VIEW_SPACE
+
+#ifdef FIELD
+#include "field.glsl"
+#endif
 
 // A skin's region is -1.
 Fragment painted(vec3 position, vec3 normal, vec3 color, float item, float region) {
     uint wall = region > 0.0 ? CAVITY + uint(region) : (region < 0.0 ? SKIN : OUTER);
+#ifdef FIELD
+    color = fieldColor(position + (region < 0.0 ? color.r : u_field_offset) * normal, item);
+#endif
     return Fragment(position, normal, color, uint(item), wall);
 }
 

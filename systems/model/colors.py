@@ -1,14 +1,19 @@
 """Colour each representation's atoms: by its scheme, then by the marks on chains and residues."""
 
+from typing import Any
+
 import numpy as np
 
 from ...components import (
     Chain,
     CloseUp,
     Colors,
+    Copies,
     Molecule,
     Representation,
     Residue,
+    SampledField,
+    SchemeOutput,
     Selection,
     Site,
     Spotlight,
@@ -16,59 +21,91 @@ from ...components import (
 )
 from ...engine.core import App, Phase, World
 from ...engine.display import palettes
-from ...engine.features.atoms import Atoms
-from ...engine.features.schemes import SCHEMES, Coloring, paint
+from ...engine.features.atoms import Atoms, Moment
+from ...engine.features.schemes import COLOR_RANGE, SCHEMES, Coloring, paint, scheme_of
 from ...engine.molecule import Kind, Topology, of_kind
 from ...engine.numeric.arrays import Bytes
 from ..shared.atoms import inputs_of, moment_of
+from ..shared.color_maps import map_inputs, named_map
 
 
 def setup(app: App) -> None:
-    watch = app.world.watch()
+    painted = app.world.watch()
+    marked = app.world.watch()
+
+    def schemes(app: App) -> None:
+        world = app.world
+        for entity, shown, _ in world.query(Representation, Selection):
+            settings = shown.color, scheme_of(shown.color), shown.color_range, shown.color_offset
+            inputs = *settings, *map_inputs(world, entity)
+            known = world.find(entity, SchemeOutput)
+            read = known.read if known else set()
+            if painted.changed(entity, *inputs, *inputs_of(world, shown.molecule, entity, read)):
+                moment = moment_of(world, shown.molecule, entity)
+                try:
+                    _run_scheme(app, entity, shown, moment)
+                finally:
+                    now = inputs_of(world, shown.molecule, entity, moment.read)
+                    painted.changed(entity, *inputs, *now)
 
     def colors(app: App) -> None:
         world = app.world
-        for entity, shown, _ in world.query(Representation, Selection):
-            scheme = None if shown.color.startswith("#") else SCHEMES.find(shown.color)
+        for entity, shown, output in world.query(Representation, SchemeOutput):
             marks = world.revision_of(Tint, Site), world.find(shown.molecule, Spotlight)
-            inputs = shown.color, scheme, *marks
-            known = world.find(entity, Colors)
-            read = known.read if known else set()
-            if not watch.changed(entity, *inputs, *inputs_of(world, shown.molecule, entity, read)):
-                continue
-            moment = moment_of(world, shown.molecule, entity)
-            coloring = Coloring(np.tile(palettes.UNKNOWN, (moment.topology.atom_count, 1)))
-            try:
-                if scheme is not None or shown.color.startswith("#") or not app.failed_plugins:
-                    with app.on_behalf_of(SCHEMES.plugin_of(scheme)):
-                        coloring = paint(shown.color, Atoms(moment))
-            finally:
-                _keep(world, entity, shown.molecule, coloring, moment.read)
-                watch.changed(
-                    entity, *inputs, *inputs_of(world, shown.molecule, entity, moment.read)
-                )
+            if marked.changed(entity, output, world.find(entity, SampledField), *marks):
+                _keep(world, entity, shown.molecule, output.coloring)
 
-    app.add_system(colors, Phase.DERIVE, after=["focus"])
+    app.add_system(schemes, Phase.DERIVE, after=["focus", "late_styles"])
+    app.add_system(colors, Phase.DERIVE, after=["schemes"])
 
 
-def _keep(world: World, entity: int, molecule: int, coloring: Coloring, read: set[str]) -> None:
-    atoms = coloring.colors.copy()
+def _run_scheme(app: App, entity: int, shown: Representation, moment: Moment) -> None:
+    """One that fails leaves the atoms grey."""
+    world = app.world
+    grey = np.tile(palettes.UNKNOWN, (moment.topology.atom_count, 1))
+    if (output := world.find(entity, SchemeOutput)) is None:
+        world.add(entity, output := SchemeOutput(Coloring(grey), moment.read))
+    output.coloring = Coloring(grey)
+    output.read = moment.read
+    scheme = scheme_of(shown.color)
+    if scheme is None and not shown.color.startswith("#") and app.failed_plugins:
+        return
+    moment.drawn = world.get(entity, Selection).atoms, world.get(entity, Copies).merged
+    moment.map = named_map(world, entity)
+    ends: Any = None if shown.color_range is None else COLOR_RANGE.check(shown.color_range)
+    with app.on_behalf_of(SCHEMES.plugin_of(scheme)):
+        output.coloring = paint(shown.color, Atoms(moment), ends, shown.color_offset)
+
+
+def _keep(world: World, entity: int, molecule: int, coloring: Coloring) -> None:
+    sampled = world.find(entity, SampledField)
+    plain = coloring.colors if sampled is None or sampled.atoms is None else sampled.atoms
+    atoms = _marked(world, entity, molecule, plain.copy())
+    marks = None
+    if sampled is not None:
+        ends = (np.full_like(plain, level) for level in (0, 255))
+        marks = np.stack([_marked(world, entity, molecule, end) for end in ends])
+    if (known := world.find(entity, Colors)) is None:
+        world.add(entity, Colors(atoms, coloring, marks))
+    else:
+        known.atoms = atoms
+        known.coloring = coloring
+        known.marks = marks
+
+
+def _marked(world: World, entity: int, molecule: int, atoms: Bytes) -> Bytes:
+    """With the tints, and faded around a focus. It may change `atoms`."""
     close_up = world.find(entity, CloseUp)
     if close_up is not None and (site := world.find(molecule, Site)) is not None:
         _paint_carbons(world.get(molecule, Molecule).topology, site, close_up, atoms)
     _mark(world, molecule, atoms)
     spotlight = world.find(molecule, Spotlight)
     if close_up is None and _is_plain_context(world, molecule):
-        atoms = palettes.faded(atoms)
-    elif spotlight is not None and not spotlight.detailed:
+        return palettes.faded(atoms)
+    if spotlight is not None and not spotlight.detailed:
         context = ~(spotlight.core | spotlight.around)
         atoms[context] = palettes.faded(atoms[context])
-    if (known := world.find(entity, Colors)) is None:
-        world.add(entity, Colors(atoms, coloring, read))
-    else:
-        known.atoms = atoms
-        known.coloring = coloring
-        known.read = read
+    return atoms
 
 
 def _is_plain_context(world: World, molecule: int) -> bool:

@@ -101,7 +101,8 @@ def _prepare(world: World, graphics: Graphics) -> None:
         drawing.copies = _in_view(view, bounds, copies.motions) if bounds else []
         shown = world.find(entity, Representation)
         surface = world.find(entity, Surface)
-        opacity = (shown or world.get(entity, Shapes)).opacity
+        looks = shown or world.find(entity, Shapes)
+        opacity = looks.opacity if looks else 1.0
         ids = 1
         drawing.opaque = opacity >= 1
         drawing.transparent = opacity < 1
@@ -109,6 +110,8 @@ def _prepare(world: World, graphics: Graphics) -> None:
         drawing.inputs |= graphics.inputs | {"u_cap_presence": 1.0, "u_site_to": 0.0}
         for _, spotlight in world.query(Spotlight) if shown else ():
             _make_context(world, entity, drawing, spotlight)
+        if "u_field" in drawing.inputs:
+            drawing.defines += ("FIELD",)
         drawing.inputs |= {
             "u_first_id": first_id,
             "u_opacity": (opacity, surface.exponent if surface else 1.0),

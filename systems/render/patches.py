@@ -16,6 +16,7 @@ from ...components import (
     Primitives,
     Representation,
     Result,
+    SampledField,
     Spotlight,
     SurfaceShape,
     Tint,
@@ -27,7 +28,7 @@ from ...engine.gpu import Gpu, PatchBatch, upload_table
 from ...engine.gpu.casting.patches import KINDS, LABELS
 from ...engine.numeric.arrays import Bytes
 from ...engine.surface import Patches, build_surface, pack
-from ..shared.painting import marked, paint_inputs, paint_shapes
+from ..shared.painting import marked, paint_inputs, paint_shapes, skin_steps
 
 _BOX = ("a_box", "a_edge0", "a_edge1", "a_edge2")
 _ATTRIBUTES = {
@@ -124,6 +125,8 @@ def _send_skins(world: World, gpu: Gpu, entity: int, skins: list[Skin], drawing:
         geometry = build_surface(skin.centres[rows], skin.radii[rows], skin.probe)
         outer = np.arange(geometry.cavity_count + 1) == 0
         batches = _batches(gpu, drawing, f"skin {number}")
+        if (sampled := world.find(entity, SampledField)) is not None:
+            paint[:, 0] = skin_steps(skin, sampled.field.offset)  # see shaders/surface/field.glsl
         table = upload_table(gpu.ctx, paint)
         batches["convex"].inputs.update(
             u_probe=skin.probe, u_own_paint=True, u_colors=table, u_region_colors=table

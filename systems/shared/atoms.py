@@ -9,10 +9,12 @@ from ...components import (
     BondOrders,
     Chain,
     Coordinates,
+    Copies,
     Hidden,
     Molecule,
     Residue,
     SecondaryStructure,
+    Selection,
 )
 from ...engine.core import World
 from ...engine.features.atoms import Moment
@@ -44,6 +46,8 @@ def inputs_of(world: World, molecule: int, owner: int, read: Collection[str]) ->
         world.find(molecule, SecondaryStructure) if "secondary" in read else None,
         _values(world, molecule, owner) if "values" in read else None,
         world.find(molecule, BondOrders) if "orders" in read else None,
+        world.find(owner, Selection) if "drawn" in read else None,
+        world.find(owner, Copies) if "drawn" in read else None,
     ]
 
 

@@ -9,13 +9,16 @@ from ...components import (
     Molecule,
     Playback,
     Primitives,
+    SampledField,
     Selection,
     Superposed,
 )
 from ...engine.core import World
 from ...engine.display import palettes
 from ...engine.display.palettes import Scale
-from ...engine.features.primitives import Labels, Painted
+from ...engine.features.fields import NO_VALUE
+from ...engine.features.primitives import Labels, Painted, Skin, Surface
+from .maps import map_scales
 from .representations import own_representations
 
 
@@ -39,7 +42,10 @@ def scales_of(world: World) -> tuple[Scale, ...]:
         drawn = [item for item in primitives.items if not isinstance(item, Scale | Labels)]
         by_scheme = any(not isinstance(item, Painted) or item.colors is None for item in drawn)
         own = world.get(entity, Colors).coloring.legend_for(atoms) if by_scheme else None
-        for scale in (own, *primitives.of(Scale)) if atoms.any() else ():
+        listed = [own, *primitives.of(Scale)]
+        if (sampled := world.find(entity, SampledField)) is not None:
+            listed = _field_scales(sampled, primitives)
+        for scale in listed if atoms.any() else ():
             if scale is not None and scale.labels:
                 _add(scales, scale)
     for _, _, primitives in world.query(CloseUp, Primitives):
@@ -47,7 +53,17 @@ def scales_of(world: World) -> tuple[Scale, ...]:
         for scale in primitives.of(Scale):
             if scale.title not in titles:
                 _add(scales, scale)
+    for scale in map_scales(world):
+        _add(scales, scale)
     return tuple(scales.values())
+
+
+def _field_scales(sampled: SampledField, primitives: Primitives) -> list[Scale | None]:
+    """A field paints over the colours that a style gives its cavities or skins."""
+    overpainted = primitives.of(Surface) or primitives.of(Skin)
+    gaps = Scale("outside the map", ["no value"], NO_VALUE[None]) if sampled.has_gaps else None
+    others = [] if overpainted else primitives.of(Scale)
+    return [sampled.ramp.scale(sampled.field.name), gaps, *others]
 
 
 def _molecules(world: World) -> Scale | None:

@@ -1,6 +1,6 @@
 """List the colour scales that are in use."""
 
-from ...components import Annotations, Colors, Hidden, Primitives, Selection
+from ...components import Annotations, Colors, Hidden, MapStyle, Primitives, Selection
 from ...engine.core import App, Phase
 from ...engine.display.palettes import Scale
 from ..shared.legends import scales_of
@@ -11,7 +11,7 @@ def setup(app: App) -> None:
 
     def legend(app: App) -> None:
         notes = app.world.resource(Annotations)
-        revision = app.world.revision_of(Colors, Selection, Primitives, Hidden)
+        revision = app.world.revision_of(Colors, Selection, Primitives, Hidden, MapStyle)
         if watch.changed(0, notes.legend, revision):
             scales = scales_of(app.world) if notes.legend else ()
             if list(map(_key, scales)) != list(map(_key, notes.overlay.scales)):

@@ -43,7 +43,7 @@ find_python() {
 # Most modules are never imported. Python compiles the others at first use, unless it is told not to.
 pip_install() {
     [ -n "${PYTHONDONTWRITEBYTECODE:-}" ] || set -- --no-compile "$@"
-    "$python" -m pip install --quiet --disable-pip-version-check "$@" >&2
+    "$python" -m pip install --quiet --disable-pip-version-check --prefer-binary "$@" >&2
 }
 
 # prepare "" or prepare "[extra]"

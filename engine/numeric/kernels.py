@@ -5,25 +5,20 @@ compiles several times slower, and its fallback threading layer aborts the proce
 threads call into it at once, which a viewer that builds in the background would do.
 """
 
-import hashlib
-import logging
 import os
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from functools import cache
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from numba.extending import is_jitted
 
-from ..runtime.files import spare_cache
+from .compiling.compilers import compilers
+from .compiling.jobs import Job, job_of, types_of
+from .compiling.store import Store
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -31,38 +26,29 @@ T = TypeVar("T")
 _BLOCKS_PER_THREAD = 2
 _MOST_AHEAD = 8  # tasks side by side, each of which holds its own memory
 _this_thread = threading.local()
+called: list[Job] = []  # in this process, in order; `scripts/list_kernels.py` reads it
 
 
 def kernel(function: F) -> F:
-    """Compile `function` at its first call and cache the result on disk."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    if not numba.config.DISABLE_JIT:
-        _enable_caching(compiled)
-    # numba expires a cached kernel when its own file changes, but not when a function that it
-    # calls does. Stamping it with their folders too keeps an upgrade from running stale code.
-    # The stamp goes into the version, which numba checks before it unpickles the names of types.
-    index = getattr(getattr(compiled, "_cache", None), "_cache_file", None)
-    if index is not None:
-        stamp = _stamp(function.__module__)
-        index._source_stamp = stamp
-        index._version = f"{numba.__version__} {stamp}"
+    """Compile `function` at its first call, or before, and keep the result on disk."""
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled.store = compiled._cache = Store(function)
+    load_or_compile = compiled._compile_for_args
+
+    def first_call(*arguments: Any) -> Any:
+        """numba calls this for each new list of argument types."""
+        job = job_of(function, arguments) if function.__module__.startswith("cavitas.") else None
+        if job is not None:
+            called.append(job)
+            if compiled.store.find(types_of(arguments)) is None:
+                compilers().wait_for([job])
+        return load_or_compile(*arguments)
+
+    compiled._compile_for_args = first_call
+    compiled._compilation_chain_init_hook = lambda: None  # a search for numba's extensions
     return cast(F, compiled)
-
-
-def _enable_caching(compiled: Any) -> None:
-    """Beside the source or in the home folder; failing those in a temporary one, or not at all."""
-    with suppress(RuntimeError):  # numba has found no folder that it can write
-        compiled.enable_caching()
-        return
-    if (spare := spare_cache()) is None:
-        return
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(spare)
-    try:
-        with suppress(RuntimeError):
-            compiled.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = usual
 
 
 def helper(function: F) -> F:
@@ -120,39 +106,3 @@ def _pool(process: int) -> ThreadPoolExecutor:
 def _mark_as_pooled() -> None:
     """Such a thread does its own blocks, since it could wait for ever for the others."""
     _this_thread.is_pooled = True
-
-
-@cache
-def _stamp(module: str) -> str:
-    """Of its folder, this one, and those of all the compiled functions that it can reach."""
-    modules = [module, __name__]
-    for name in modules:  # the list grows meanwhile
-        for value in list(vars(sys.modules[name]).values()):
-            home = value.py_func.__module__ if is_jitted(value) else name
-            if home not in modules:
-                modules.append(home)
-    folders = sorted({Path(str(sys.modules[name].__file__)).parent for name in modules})
-    return hashlib.sha256(b"".join(map(_digest_of, folders))).hexdigest()
-
-
-@cache
-def _digest_of(folder: Path) -> bytes:
-    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(b"".join(sources)).digest()
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Says, once, why the first run is slow."""
-
-    given = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("cavitas."):
-            self.given = True
-            logging.getLogger("cavitas").info("Compiling kernels. Later runs start at once.")
-
-    def on_end(self, ended: Any) -> None:
-        """numba requires this method."""
-
-
-event.register("numba:compile", _CompileNotice())

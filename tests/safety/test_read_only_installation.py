@@ -4,6 +4,7 @@ A file stands where each folder would be made, which stops an administrator too.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -40,12 +41,18 @@ def temporary(tmp_path, monkeypatch):
 
 
 def test_kernels_are_cached_in_a_private_folder_or_not_at_all(tmp_path, temporary):
-    (tmp_path / "__pycache__").touch()
+    installed = tmp_path / "site" / "cavitas"
+    for folder in ("numeric", "runtime"):
+        left_out = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / "engine" / folder, installed / "engine" / folder, ignore=left_out)
+    (installed / "__init__.py").touch()
+    (installed / "engine" / "numeric" / "compiling" / "__pycache__").touch()
     (tmp_path / "program.py").write_text(PROGRAM)
 
     def run():
         command = [sys.executable, tmp_path / "program.py"]
-        return subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(ROOT)}).split()
+        settings = os.environ | {"PYTHONPATH": str(installed.parent)}
+        return subprocess.check_output(command, env=settings).split()
 
     assert run() == [b"42", b"0"]
     assert run() == [b"42", b"1"]

@@ -5,11 +5,13 @@ again within the kernel. Here that is done once, for the kernel. Those functions
 be called by themselves, and numba is changed for good, so only a worker's process may do this.
 """
 
+import itertools
+import secrets
 from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba.core import codegen, cpu, dispatcher, lowering, types
+from numba.core import bytecode, codegen, cpu, dispatcher, lowering, types
 
 _kernel: Callable[..., Any] | None = None  # the one that is being compiled
 
@@ -21,11 +23,21 @@ def aim_at(function: Callable[..., Any]) -> None:
 
 def take() -> None:
     """Each step raises AttributeError if numba no longer has the method that it replaces."""
+    _number_apart()
     _finish_only_the_kernel()
     _wrap_only_the_kernel()
     _compile_once_for_all_constants()
     if hasattr(codegen.CPUCodegen, "_pass_builder"):  # which older versions lack
         _tidy_lightly()
+
+
+def _number_apart() -> None:
+    """numba names compiled functions by a counter, and takes two of one name for the same.
+
+    Every worker would count from 1, and their kernels all end up in one process.
+    """
+    first = next(bytecode.FunctionIdentity._unique_ids) + (secrets.randbits(40) << 20)
+    bytecode.FunctionIdentity._unique_ids = itertools.count(first)
 
 
 def _is_kernel(described: Any) -> bool:
@@ -47,7 +59,6 @@ def _finish_only_the_kernel() -> None:
 
     def optimise_kernel(library: Any) -> None:
         if hasattr(library, "holds_kernel"):
-            _keep_callees_private(library._final_module)
             optimise(library)
 
     def finish(library: Any) -> None:
@@ -58,13 +69,6 @@ def _finish_only_the_kernel() -> None:
     cpu.CPUContext.get_executable = executable
     library_class._optimize_final_module = optimise_kernel
     library_class._finalize_final_module = finish
-
-
-def _keep_callees_private(module: Any) -> None:
-    """numba tells functions apart by a counter, so two workers may give two the same name."""
-    for function in module.functions:
-        if function.name.startswith("_ZN") and function.linkage == llvm.Linkage.linkonce_odr:
-            function.linkage = "internal"
 
 
 def _wrap_only_the_kernel() -> None:

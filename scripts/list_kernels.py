@@ -42,7 +42,8 @@ def analyse() -> None:
 
 STAGES: dict[str, Callable[[], None]] = {
     "ribbons": partial(draw_in_styles, "ribbon"),
-    "surface": partial(draw_in_styles, "glass", "surface"),
+    "surface": partial(draw_in_styles, "surface"),
+    "glass": partial(draw_in_styles, "glass"),
     "pockets": partial(draw, SCENES / "demo.toml"),
     "playing": partial(draw, SCENES / "demo.toml", frames=2),
     "focus": partial(draw, SCENES / "focus.toml"),

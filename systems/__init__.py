@@ -11,7 +11,7 @@ from pkgutil import iter_modules
 from ..engine.core import App
 
 _ROLES = ("input", "model", "camera", "render", "ui", "styles")
-_WINDOW_ONLY = ("ui.window", "ui.panel")
+_WINDOW_ONLY = ("ui.window", "ui.panel", "ui.compiling")
 _NO_PANEL = (
     "There is no panel, since slimgui is not installed. The mouse and most keys still work. "
     'Add it with `pip install "slimgui<0.9"`, which on an Intel Mac takes Xcode\'s compiler.'

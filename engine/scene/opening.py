@@ -10,17 +10,11 @@ import numpy as np
 from ..molecule import (
     MoleculeData,
     choose_assembly,
-    control_points,
     load,
-    secondary_structure,
     select,
-    spline_layout,
 )
-from ..molecule.geometry import within
 from ..molecule.radii import radii_of
 from ..numeric.arrays import Bools, Doubles, Floats
-from ..numeric.culling import visible_spheres
-from ..numeric.voxels import Occluders, fit_lattice, occluders, voxelize
 from ..runtime.errors import InputError
 from .specs import AnalysisSpec, MoleculeSpec, RepresentationSpec, SceneSpec
 from .superposing import Fit, superpose
@@ -95,21 +89,6 @@ def alignment(data: MoleculeData, text: str | None) -> Bools | None:
             f'{data.name}: align = "{text}" selects {atoms.sum()} atoms. It takes three or more.'
         )
     return atoms
-
-
-def compile_kernels(data: MoleculeData) -> None:
-    """Run what the first frame will, so that the frame loop need not compile it."""
-    positions = data.frames.first.copy()
-    layout = spline_layout(data.topology)
-    control_points(
-        layout, positions, secondary_structure(data.topology, positions), layout.padding & False
-    )
-    within(positions[:1], np.ones(1, np.bool_), 1.0)
-    visible_spheres(
-        positions[:1], np.ones(1, np.float32), np.eye(4)[None], (1.0,) * 4, (1, 1), True
-    )
-    groups = [Occluders(occluders(positions[:1], 1.0), np.eye(4)[None])]
-    voxelize(groups, fit_lattice(groups, 1.0, 1e6))
 
 
 def _check(scene: SceneSpec, number: int, data: MoleculeData) -> None:

@@ -15,12 +15,13 @@ from ...components import (
 from ...engine.core import App, Drop, Phase, World
 from ...engine.maps import Map, is_map
 from ...engine.molecule import MoleculeData, is_trajectory
+from ...engine.numeric.compiling.compilers import compilers
 from ...engine.runtime import background
 from ...engine.runtime.errors import CavitasError, InputError
 from ...engine.runtime.files import stamp_of
 from ...engine.scene import CameraSpec, read_scene
 from ...engine.scene.maps import read_maps
-from ...engine.scene.opening import compile_kernels, read_molecules, same_files
+from ...engine.scene.opening import read_molecules, same_files
 from ...engine.scene.poses import is_compound, is_docked
 from ...engine.scene.sources import check_connections, is_scene, scene_of, with_files
 from ..shared.describing import describe, molecules_of
@@ -150,7 +151,7 @@ def _read(world: World, opening: Opening) -> Future[_Read]:
             maps = read_maps(opening.scene, molecules)
             on_failure.pop_all()
         if session.interactive and molecules:
-            compile_kernels(molecules[0])
+            compilers().prepare("ribbons")  # which the frame loop is about to need
         return molecules, maps
 
     task = background.start(read, session.interactive)

@@ -13,6 +13,7 @@ from ...components import (
     CloseUp,
     Coordinates,
     Copies,
+    Graphics,
     Hidden,
     Job,
     LiveAnalysis,
@@ -34,7 +35,7 @@ from ...engine.runtime import background
 from ...engine.runtime.errors import InputError
 from ..shared.atoms import hidden_atoms, merged_assembly
 from ..shared.findings import publish, withdraw
-from ..shared.jobs import finished_job
+from ..shared.jobs import finished_job, prepare_surfaces
 
 _log = logging.getLogger("cavitas")
 
@@ -175,7 +176,15 @@ def _start(world: World, request: _Request, coordinates: Coordinates) -> backgro
         except NothingToMeasure as nothing:
             return atoms, {"frame": atoms.frame, **nothing.record}
 
-    return background.start(measure, world.resource(Session).interactive)
+    def measure_for_drawing() -> tuple[Atoms, Record] | None:
+        found = measure()
+        prepare_surfaces(gpu)
+        return found
+
+    if not world.resource(Session).interactive:
+        return background.start(measure, threaded=False)
+    gpu = world.resource(Graphics).gpu
+    return background.start(measure_for_drawing)
 
 
 def _show(app: App, request: _Request, job: Job) -> None:

@@ -5,9 +5,7 @@ surfaces are ready for them, so that surface and ribbons always show the same fr
 """
 
 from contextlib import suppress
-from functools import cache, partial
-
-import numpy as np
+from functools import partial
 
 from ...components import (
     Coordinates,
@@ -26,10 +24,11 @@ from ...engine.core import App, Phase, World
 from ...engine.features.atoms import gather
 from ...engine.features.primitives import Surface
 from ...engine.gpu.surface import build_on_gpu, wants_gpu
+from ...engine.numeric.compiling.compilers import compilers
 from ...engine.runtime import background
 from ...engine.runtime.errors import InputError
-from ...engine.surface import build_surface, in_cavities, link, pack, take_snapshot
-from ..shared.jobs import finished_job
+from ...engine.surface import build_surface
+from ..shared.jobs import finished_job, prepare_surfaces
 
 
 def setup(app: App) -> None:
@@ -83,28 +82,17 @@ def _start(world: World, entity: int, coordinates: Coordinates) -> background.Ta
     spheres = atoms.positions, atoms.radii, world.get(entity, Surface).probe
     built = None
     # OpenGL belongs to this thread. Its kernels for the rest are first compiled on the other.
-    compiled = not session.interactive or _compile_kernels.cache_info().currsize
+    compiled = not session.interactive or compilers().is_ready("surface")
     if compiled and wants_gpu(session.backend, gpu):
         with suppress(InputError):  # the CPU's build reports it
             built = build_on_gpu(gpu, *spheres)
 
     def build() -> SurfaceShape:
         if session.interactive:
-            _compile_kernels()
+            prepare_surfaces(gpu)
         try:
             return SurfaceShape(built.geometry if built else build_surface(*spheres), atoms, built)
         except InputError as error:
             raise InputError(f"{moment.name}: frame {moment.frame}: {error}") from error
 
     return background.start(build, session.interactive)
-
-
-@cache
-def _compile_kernels() -> None:
-    """Those that the frame loop runs on a finished surface, on a cube of atoms with a cavity."""
-    cube = np.indices((2, 2, 2), np.float32).reshape(3, -1).T * np.float32(3.9)
-    rows = np.arange(8, dtype=np.int32)
-    surface = build_surface(cube, np.full(8, 1.7))
-    link(*[take_snapshot(surface, rows, cube, outer=False)] * 2)
-    in_cavities(surface, np.full((1, 3), 1.95))
-    pack(surface, rows, np.ones(2, np.bool_), np.zeros(3))

@@ -1,12 +1,18 @@
 """Slow work on a frame's coordinates, which in a window is done off the frame loop."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from concurrent.futures import wait
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...components import Coordinates, Job, Session
 from ...engine.core import World
+from ...engine.numeric.compiling.compilers import compilers
 from ...engine.runtime.background import Task
+
+if TYPE_CHECKING:
+    from ...engine.gpu import Gpu
 
 _BRIEF = 0.08  # seconds that a step may wait for a job
 
@@ -34,3 +40,10 @@ def finished_job(
         world.resource(Session).tasks[label] = job.task
     wait([job.task], _BRIEF if urgent else 0)
     return job if job.task.done() else None
+
+
+def prepare_surfaces(gpu: Gpu) -> None:
+    """Wait, in a job, for the kernels with which the frame loop will draw a surface or a skin."""
+    compilers().prepare("surface")
+    if not gpu.keeps_lists:
+        compilers().prepare("glass")

@@ -40,7 +40,7 @@ class Compilers:
 
     def wait_for(self, jobs: list[Job]) -> None:
         """Return once they have been tried. What is still not stored is the caller's to compile."""
-        if not jobs or not self._are_usable or writable_folder() is None:
+        if not jobs or not self._can_help():
             return
         self._begin(wanted=[*jobs, *stage_around(jobs[0])])
         while True:
@@ -52,15 +52,18 @@ class Compilers:
             if self.meanwhile is not None and threading.current_thread() is threading.main_thread():
                 self.meanwhile()
 
-    def prepare(self, *names: str) -> None:
-        """Wait until these stages are compiled."""
-        listed = [job for name in names for job in stages().get(name, [])]
-        self.wait_for([job for job in listed if self._is_missing(job)])
+    def prepare(self, stage: str) -> None:
+        """Wait until the stage is compiled."""
+        self.wait_for([job for job in stages()[stage] if self._is_missing(job)])
+
+    def is_ready(self, stage: str) -> bool:
+        """Whether `prepare` would return at once."""
+        return not any(map(self._is_missing, stages()[stage])) or not self._can_help()
 
     def prepare_the_rest(self) -> None:
         """Start on whatever is missing, without waiting for it."""
         listed = [job for jobs in stages().values() for job in jobs]
-        if self._are_usable and writable_folder() and any(map(self._is_missing, listed)):
+        if any(map(self._is_missing, listed)) and self._can_help():
             self._begin(wanted=[])
 
     def progress(self) -> float | None:
@@ -69,6 +72,9 @@ class Compilers:
             if not self._are_usable or self._wanted <= self._done:
                 return None
             return len(self._wanted & self._done) / len(self._wanted)
+
+    def _can_help(self) -> bool:
+        return self._are_usable and writable_folder() is not None
 
     def _is_missing(self, job: Job) -> bool:
         if job in self._done:

@@ -13,6 +13,7 @@ import hashlib
 import json
 import logging
 import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -102,11 +103,11 @@ class Paths:
         """Keep this answer, for later runs too."""
         self._faults[name] = fault
         faults = self._remembered() | {name: fault}
-        kept = {"driver": self._driver._asdict(), "stamp": self._stamp, "faults": faults}
+        kept = {"driver": self._driver._asdict(), "faults": faults}
         with suppress(OSError, CavitasError):  # then the next run checks again
             self.file.parent.mkdir(parents=True, exist_ok=True)
             with replacing(self.file) as scratch:
-                scratch.write_text(json.dumps(kept, indent=1))
+                scratch.write_text(json.dumps(kept, indent=1), encoding="utf-8")
 
     @contextmanager
     def trying(self, name: str, wait: bool = True) -> Iterator[None]:
@@ -137,23 +138,24 @@ class Paths:
             self._calls.errors()
             self._faults[name] = str(error) or type(error).__name__
 
-    @cached_property
-    def _stamp(self) -> str:
-        """Of the driver and the shaders. Sizes and times cost less to read than the files."""
-        statuses = [file.stat() for file in SHADER_FOLDER.glob("*/*.*")]
-        files = [(status.st_size, status.st_mtime_ns) for status in statuses]
-        return hashlib.sha256(repr((self._driver, sorted(files))).encode()).hexdigest()[:16]
-
     @property
     def file(self) -> Path:
-        """Where the answers are kept: one to a renderer and version."""
+        """Where the answers are kept."""
         cache = os.environ.get("CAVITAS_CACHE") or platformdirs.user_cache_path("cavitas")
-        name = hashlib.sha256(repr(self._driver).encode()).hexdigest()[:16]
-        return Path(cache) / "drivers" / f"{name}.json"
+        return Path(cache) / "drivers" / f"{self._stamp}.json"
+
+    @cached_property
+    def _stamp(self) -> str:
+        """Of all that an answer depends on: the driver, our version, and our shaders."""
+        version = sys.modules[__name__.partition(".")[0]].__version__
+        digest = hashlib.sha256(f"{self._driver} {version}".encode())
+        for shader in sorted(SHADER_FOLDER.glob("*/*.*"), key=str):
+            with suppress(OSError):  # such as an editor's lock, which links to nothing
+                digest.update(shader.read_bytes())
+        return digest.hexdigest()[:16]
 
     def _remembered(self) -> dict[str, str]:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            kept = json.loads(self.file.read_bytes())
-            if kept["stamp"] == self._stamp:
-                return {name: str(fault) for name, fault in kept["faults"].items()}
+            faults = json.loads(self.file.read_bytes())["faults"]
+            return {name: str(fault) for name, fault in faults.items()}
         return {}

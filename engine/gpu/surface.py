@@ -29,7 +29,7 @@ _NUDGE = 1e-4  # Å by which the atoms in a tie grow before the next attempt
 _ATTEMPTS = 5
 _NOT_CLOSED = 2
 _ARCS_PER_ATOM = 10  # a protein has 5 to 6
-_AT_ONCE = 2**14  # items to a dispatch
+_AT_ONCE = 2**13  # items to a dispatch
 _USUAL_REACH = 8.0  # Å; beyond it, the neighbours that an atom must try grow with its cube
 _COUNTERS = ("failure", "arcs", "patches", "probes", "cuts", "cavities", "outwards", "pieces")
 

@@ -62,7 +62,7 @@ def _run(label: str, command: list[str], variables: Variables, folder: Path, sec
     log = folder / "log.txt"
     inherited = {name: text for name, text in os.environ.items() if "DISPLAY" not in name}
     started = time.monotonic()
-    with log.open("w") as output:
+    with log.open("wb") as output:
         process = subprocess.Popen(
             command,
             env=inherited | variables,
@@ -78,7 +78,7 @@ def _run(label: str, command: list[str], variables: Variables, folder: Path, sec
         finally:
             with suppress(ProcessLookupError):  # whatever it has started goes with it
                 os.killpg(process.pid, signal.SIGKILL)
-    lines = log.read_text(errors="replace").splitlines() or [""]
+    lines = log.read_text(encoding="utf-8", errors="replace").splitlines() or [""]
     print(f"{label:28} {verdict:9} {time.monotonic() - started:4.0f} s  {lines[-1]}", flush=True)
     if verdict != "ok":
         print(*lines[-20:], f"The whole log is {log}", sep="\n", flush=True)

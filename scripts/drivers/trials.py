@@ -78,9 +78,9 @@ def window(shows: str) -> str:
     with Viewer(_SCENES / "cavities.toml", size=(480, 360), window=True) as viewer:
         _check_chosen(shows)
         _settle(viewer)
-        assert np.array(ImageGrab.grab().convert("RGB")).std() > 10
         ImageGrab.grab().save("screen.png")
-    return "it opens, and plays"
+    assert _green_pixels("screen.png").sum() > 100
+    return "the molecule is on the screen"
 
 
 def fine_window(_: str) -> str:
@@ -95,8 +95,7 @@ def fine_window(_: str) -> str:
         assert viewer.world.resource(Graphics).targets.shown_size == (960, 720)
         with mock.patch.object(desktop, "flip", lambda: _save_screen(viewer)):
             _settle(viewer)
-    with Image.open("screen.png") as screen:
-        assert np.array(screen)[360:, 480:].std() > 10
+    assert _green_pixels("screen.png")[:, 480:].sum() > 1000
     return "480 x 360 points are drawn as 960 x 720 pixels"
 
 
@@ -174,6 +173,12 @@ def _settle(viewer: Viewer) -> None:
         while viewer.world.resource(Session).scene is None:
             viewer.update(0.05)
         viewer.world.resource(Graphics).retries += 1
+
+
+def _green_pixels(file: str) -> Any:
+    """Where the molecule's strands are. The panel has no such colour."""
+    red, green, blue = np.array(Image.open(file).convert("RGB"), int).transpose(2, 0, 1)
+    return (green > red + 30) & (green > blue)
 
 
 def _save_screen(viewer: Viewer) -> None:

@@ -122,3 +122,20 @@ def test_processes_take_a_nodes_gpus_in_turn(tmp_path):
 @pytest.mark.parametrize("found", [[], [SOFTWARE], [NVIDIA, MESA, SOFTWARE]])
 def test_with_one_gpu_or_none_the_choice_is_left_to_sdl(found):
     assert devices.gpu_for_this_process(found) is None
+
+
+STAND_IN = """
+from cavitas.engine.gpu import headless, open_window
+for gpu in (headless(), open_window((64, 48))):
+    assert "llvmpipe" in gpu.renderer and "softpipe" in gpu.passed_over
+"""
+
+
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
+def test_llvmpipe_stands_in_for_a_driver_that_is_too_old():
+    """Mesa's softpipe has only OpenGL 3.3."""
+    command = ["xvfb-run", "-a", sys.executable, "-c", STAND_IN]
+    old = os.environ | {"SDL_VIDEODRIVER": "x11", "GALLIUM_DRIVER": "softpipe"}
+    result = subprocess.run(command, env=old, text=True, capture_output=True, timeout=120)
+    assert result.returncode == 0, result.stderr
+    assert (result.stdout + result.stderr).count("Drawing in software instead") == 2

@@ -40,7 +40,7 @@ def check_plain_picture() -> None:
     camera = CameraSpec((0, 0, 30), (0, 0, 0), (0, 1, 0), projection="orthographic", height=height)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "sphere.xyzr"
-        file.write_text(f"0 0 0 {radius}\n")
+        file.write_text(f"0 0 0 {radius}\n", encoding="utf-8")
         molecule = MoleculeSpec(file, representations=(RepresentationSpec("spacefill"),))
         picture = _drawn(SceneSpec((molecule,), camera=camera, effects=_effects(False)))
     disc = np.pi * (radius * _SIZE[1] / height) ** 2

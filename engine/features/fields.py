@@ -117,7 +117,10 @@ class Ramp(NamedTuple):
 
 
 def scale_labels(low: float, high: float) -> list[str]:
-    return [f"{value:.3g}".replace("-", "−") for value in np.linspace(low, high, 3)]
+    """With three digits, or more where the range is narrow for its size."""
+    narrowness = max(abs(low), abs(high)) / abs(high - low) if high != low else 1
+    digits = max(int(np.ceil(np.log10(narrowness))) + 2, 3)
+    return [f"{value:.{digits}g}".replace("-", "−") for value in np.linspace(low, high, 3)]
 
 
 def moved(grid: Map, motion: Doubles) -> Map:

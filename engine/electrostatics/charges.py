@@ -26,6 +26,7 @@ class Source(Enum):
     STANDARD = auto()
     INCOMPLETE = auto()  # standard, with missing atoms' charges on the outermost that is there
     BEADS = auto()  # only the whole charge of its name, on its last bead
+    NO_ATOMS = auto()  # it has only virtual sites
     ION = auto()
     LIKELY_ION = auto()  # it holds a metal that has other oxidation states too
     GUESSED = auto()  # from its bonds
@@ -101,9 +102,11 @@ class Charges:
         heavy = [row for row in rows if self._chemistry.heavy[row]]
         name = str(topology.residue_names[residue])
         kind = topology.residue_kinds[residue]
-        if kind == Kind.ION and rows:
+        if not rows:
+            return Source.NO_ATOMS
+        if kind == Kind.ION:
             return self._ions(topology, rows, name)
-        if kind == Kind.WATER or not rows:
+        if kind == Kind.WATER:
             for row in heavy:
                 self._give(topology, row, WATER)
             return Source.STANDARD

@@ -26,6 +26,9 @@ __all__ = [
     "Hidden",
     "Labels",
     "LiveAnalysis",
+    "Map",
+    "MapStyle",
+    "Mesh",
     "Molecule",
     "Parameter",
     "Phase",
@@ -53,6 +56,7 @@ __all__ = [
     "find_pockets",
     "find_pores",
     "find_tunnels",
+    "read_map",
     "style",
 ]  # fmt: skip
 
@@ -74,6 +78,7 @@ if _TYPE_CHECKING:
         Focused,
         Hidden,
         LiveAnalysis,
+        MapStyle,
         Molecule,
         Playback,
         Representation,
@@ -90,9 +95,10 @@ if _TYPE_CHECKING:
     from .engine.features.atoms import Atoms
     from .engine.features.fields import Field
     from .engine.features.parameters import Parameter
-    from .engine.features.primitives import Cylinders, Labels, Spheres
+    from .engine.features.primitives import Cylinders, Labels, Mesh, Spheres
     from .engine.features.schemes import Values, color_scheme
     from .engine.features.styles import style
+    from .engine.maps import Map, read_map
     from .engine.runtime.errors import CavitasError
     from .systems.analyses.cavities import CavityResults, find_cavities
     from .systems.analyses.contacts import find_contacts
@@ -110,9 +116,10 @@ _MODULES = {
     ".engine.features.atoms": ("Atoms",),
     ".engine.features.fields": ("Field",),
     ".engine.features.parameters": ("Parameter",),
-    ".engine.features.primitives": ("Cylinders", "Labels", "Spheres"),
+    ".engine.features.primitives": ("Cylinders", "Labels", "Mesh", "Spheres"),
     ".engine.features.schemes": ("Values", "color_scheme"),
     ".engine.features.styles": ("style",),
+    ".engine.maps": ("Map", "read_map"),
     ".engine.runtime.errors": ("CavitasError",),
     ".systems.analyses.cavities": ("CavityResults", "find_cavities"),
     ".systems.analyses.contacts": ("find_contacts",),

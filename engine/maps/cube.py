@@ -1,49 +1,72 @@
 """Gaussian's cube files: densities, potentials and orbitals."""
 
+from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 
+from ..molecule.formats.cube import BOHR
+from ..numeric.arrays import Doubles
 from ..runtime.errors import InputError
 from .grids import Map, check_size
 from .streams import next_line, opened, text_values
 
-BOHR = 0.529177210903  # Å
+
+class _Head(NamedTuple):
+    title: str
+    atom_count: int  # negative if a list of orbitals follows the atoms
+    values_to_point: int
+    shape: list[int]
+    origin: Doubles  # Å
+    steps: Doubles
 
 
 def read_cube(path: Path, columns: str | None) -> Map:
     """`columns` is the number of an orbital, where the file has several; else it is the first."""
     with opened(path) as stream:
-        title = (next_line(stream) + next_line(stream)).lower()
-        atom_count, *rest = _numbers(path, stream, "line 3", 4)
-        axes = np.array([_numbers(path, stream, f"line {line}", 4)[:4] for line in (4, 5, 6)])
-        shape = [abs(int(count)) for count in axes[:, 0]]
-        check_size(path, shape)
-        for atom in range(abs(int(atom_count))):
+        head = _head(path, stream)
+        for atom in range(abs(head.atom_count)):
             _numbers(path, stream, f"line {7 + atom}", 4)
-        # A negative count of atoms says that a list of orbitals follows them.
-        if atom_count < 0:
-            names = _orbitals(path, stream)
-        else:
-            to_each_point = int(min(max(rest[3], 1), 1000)) if len(rest) > 3 else 1
-            names = [str(number + 1) for number in range(to_each_point)]
+        is_orbital = head.atom_count < 0
+        counted = [str(number + 1) for number in range(head.values_to_point)]
+        names = _orbitals(path, stream) if is_orbital else counted
         name = columns or names[0]
         if name not in names:
             raise InputError(f'{path}: it has no map "{name}". Use one of: {", ".join(names)}.')
-        values = text_values(path, stream, int(np.prod(shape)), names.index(name), len(names))
-    unit = 1.0 if axes[0, 0] < 0 else BOHR  # a negative count of points says that lengths are in Å
-    noun = "orbital" if atom_count < 0 else "value"
+        values = text_values(path, stream, int(np.prod(head.shape)), names.index(name), len(names))
+    source = f"orbital {name}" if is_orbital else ""
+    if len(names) > 1:
+        source = f"{source or f'value {name}'} of {', '.join(names)}"
+    is_potential = "electrostatic potential" in head.title.lower()
     return Map(
-        values.reshape(shape),
-        np.array(rest[:3]) * unit,
-        axes[:, 1:] * unit,
-        units="hartree/e" if "electrostatic potential" in title else "",
-        source=f"{noun} {name}" + (f" of {', '.join(names)}" if len(names) > 1 else "")
-        if atom_count < 0 or len(names) > 1
-        else "",
-        signed=True if atom_count < 0 else None,
+        values.reshape(head.shape),
+        head.origin,
+        head.steps,
+        units="hartree/e" if is_potential else "",
+        source=source,
+        signed=True if is_orbital or is_potential else None,
     )
+
+
+def has_atoms(path: Path) -> bool:
+    """Whether it has a molecule, and not just the atom that some programs must write."""
+    with suppress(InputError), opened(path) as stream:
+        head = _head(path, stream)
+        return abs(head.atom_count) > 1 and _numbers(path, stream, "line 7", 5)[0] >= 1
+    return False
+
+
+def _head(path: Path, stream: IO[bytes]) -> _Head:
+    title = next_line(stream) + next_line(stream)
+    atom_count, x, y, z, *more = _numbers(path, stream, "line 3", 4)
+    axes = np.array([_numbers(path, stream, f"line {line}", 4)[:4] for line in (4, 5, 6)])
+    shape = [abs(int(count)) for count in axes[:, 0]]
+    check_size(path, shape)
+    unit = 1.0 if axes[0, 0] < 0 else BOHR  # a negative count of points says that lengths are in Å
+    values_to_point = int(min(max(more[0], 1), 1000)) if more else 1
+    origin = np.array([x, y, z]) * unit
+    return _Head(title, int(atom_count), values_to_point, shape, origin, axes[:, 1:] * unit)
 
 
 def _orbitals(path: Path, stream: IO[bytes]) -> list[str]:

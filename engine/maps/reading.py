@@ -9,7 +9,7 @@ import numpy as np
 
 from ..runtime.errors import InputError
 from .ccp4 import read_ccp4
-from .cube import read_cube
+from .cube import has_atoms, read_cube
 from .dx import read_dx
 from .grids import Map
 from .mtz import read_mtz
@@ -33,6 +33,11 @@ def is_map(path: str | os.PathLike[str]) -> bool:
 def has_columns(path: Path) -> bool:
     """Whether a file of its format may hold several maps."""
     return _suffix(path) in (*_CUBE, ".mtz")
+
+
+def has_molecule(path: Path) -> bool:
+    """Whether the map's file holds atoms too."""
+    return _suffix(path) in _CUBE and has_atoms(path)
 
 
 def read_map(path: str | os.PathLike[str], columns: str | None = None) -> Map:

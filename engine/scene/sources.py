@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..maps import is_map
+from ..maps.reading import has_molecule, is_map
 from ..molecule import MoleculeData, from_universe, is_another_molecule
 from ..molecule.formats.imd import address_of
 from ..runtime.errors import InputError
@@ -49,12 +49,13 @@ def scene_of(
 
 
 def _from_map(first: Path, given: Sequence[Path], allow_imd: bool, subset: str | None) -> SceneSpec:
-    """The maps may come before their structure, or have none."""
+    """The maps may come before their structure, bring their own, or have none."""
     files = [first, *given]
     if structure := next((path for path in files if not is_map(path)), None):
         files.remove(structure)
         return scene_of(structure, files, allow_imd, subset)
-    return with_files(SceneSpec(), files)
+    own = (MoleculeSpec(first),) if has_molecule(first) else ()
+    return with_files(SceneSpec(own), files)
 
 
 def with_files(scene: SceneSpec, files: Sequence[Path]) -> SceneSpec:

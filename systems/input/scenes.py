@@ -19,7 +19,7 @@ from ...engine.numeric.compiling.compilers import compilers
 from ...engine.runtime import background
 from ...engine.runtime.errors import CavitasError, InputError
 from ...engine.runtime.files import stamp_of
-from ...engine.scene import CameraSpec, read_scene
+from ...engine.scene import DEMO_SCENE, CameraSpec, read_scene
 from ...engine.scene.maps import read_maps
 from ...engine.scene.opening import read_molecules, same_files
 from ...engine.scene.poses import is_compound, is_docked
@@ -94,6 +94,8 @@ def _with_maps(paths: list[Path], pending: Opening | None, world: World) -> Open
     session = world.resource(Session)
     if pending is not None:
         return replace(pending, scene=with_files(pending.scene, paths), again=False)
+    if session.file == DEMO_SCENE:  # which no map of the user's belongs to
+        return Opening(scene_of(paths[0], paths[1:]))
     scene = describe(world)
     for path in paths:
         if any(path.resolve() == spec.file.resolve() for spec in scene.maps):

@@ -28,6 +28,7 @@ STRUCTURE_READERS: dict[str, StructureReader] = {
     **dict.fromkeys(_PDB_FORMATS, _reader("pdb")),
     **dict.fromkeys(("cif", "mmcif", "pdbx", "bcif"), _reader("mmcif")),
     **dict.fromkeys(("sdf", "sd", "mol"), _reader("sdf")),
+    **dict.fromkeys(("cube", "cub"), _reader("cube")),
     "mmtf": _reader("mmtf"),
     "mol2": _reader("mol2"),
     "pdbqt": _reader("pdbqt"),

@@ -37,6 +37,7 @@ class Film:
     allow_plugins: bool = False
     backend: str = "auto"
     style: str | None = None
+    coloring: tuple[tuple[str, object], ...] = ()  # keys of each molecule's first layer
 
     @property
     def files(self) -> list[Path]:
@@ -57,7 +58,9 @@ class FilmRenderer:
             raise InputError(f"A film's sides are at most {_LARGEST} pixels. Lower --size.")
         self._spec = film.scene.film
         self.next = 0
-        opening = Opening(replace(film.scene, transparent=False), style=film.style)
+        opening = Opening(
+            replace(film.scene, transparent=False), style=film.style, coloring=dict(film.coloring)
+        )
         self.viewer = Viewer(
             opening,
             size=film.size,

@@ -36,6 +36,7 @@ class Opening:
     data: Sequence[MoleculeData] = ()  # its molecules, if they are open already
     again: bool = False  # an edit of the open scene, which leaves camera and frame alone
     style: str | None = None  # in place of the scene's representations
+    coloring: dict[str, Any] = field(default_factory=dict)  # keys of each molecule's first layer
 
 
 @dataclass

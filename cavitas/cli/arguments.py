@@ -199,6 +199,13 @@ def _picture(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--size", metavar="WxH", type=_size, default=(1280, 720), help="in pixels (1280x720)")
     add("--style", help="in place of the scene's representations; they are listed below")
+    add(
+        "--color",
+        metavar="SCHEME",
+        help='of the first layer: such as chain, coulombic, map or "#rrggbb"',
+    )
+    add("--color-range", metavar="LOW,HIGH", help="the numbers at the two ends of the colours")
+    add("--color-offset", metavar="A", type=float, help="how far out a field is read, in Å")
     add("--effects", choices=("on", "off"), help="ambient occlusion, silhouettes, anti-aliasing")
     _shape(parser)
     _plugins(parser)

@@ -15,7 +15,7 @@ from ..engine.runtime.files import check_writable, replacing, unused_name
 from ..engine.scene.sources import with_absolute_paths
 from ..systems.shared.maps import shown_maps
 from ..viewer import Viewer
-from .scenes import open_viewer, styled_scene
+from .scenes import coloring_of, open_viewer, styled_scene
 
 
 def run(options: Namespace) -> None:
@@ -78,6 +78,7 @@ def _film(options: Namespace, output: Path) -> None:
         options.allow_plugins,
         options.backend,
         options.style,
+        tuple(coloring_of(options).items()),
     )
     renderer = FilmRenderer(film)
     with (

@@ -3,18 +3,20 @@
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..engine.features.plugins import check_plugin
+from ..engine.features.schemes import MAP_SCHEME
 from ..engine.maps.reading import has_columns
 from ..engine.runtime.errors import InputError, suggestion
-from ..engine.scene import DEMO_SCENE, SceneSpec
+from ..engine.scene import DEMO_SCENE, SceneSpec, preset
 from ..engine.scene.sources import check_one_molecule, is_scene, scene_of, with_options
 from .arguments import command_names
 
 if TYPE_CHECKING:
     from ..viewer import Viewer
 
+_FIELDS = ("coulombic", MAP_SCHEME)
 _MAP_KEYS = {  # by option
     "sigma": "sigma",
     "value": "value",
@@ -70,9 +72,33 @@ def _with_map_options(scene: SceneSpec, options: Namespace) -> SceneSpec:
     return replace(scene, maps=tuple(maps))
 
 
+def coloring_of(options: Namespace) -> dict[str, Any]:
+    keys = "color", "color_range", "color_offset"
+    return {key: getattr(options, key) for key in keys if getattr(options, key) is not None}
+
+
+def _for_field(scene: SceneSpec, options: Namespace) -> SceneSpec:
+    """A field colours a surface, unless layers are named. A map given for that is not drawn."""
+    scheme, _, name = (options.color or "").partition(":")
+    if scheme not in _FIELDS:
+        return scene
+    if not scene.molecules:
+        raise InputError(f"--color {options.color} is for a molecule. Give a structure too.")
+    molecules = tuple(
+        replace(spec, representations=spec.representations or preset("surface"))
+        for spec in scene.molecules
+    )
+    maps = list(scene.maps)
+    given = {path.absolute() for path in (options.input or DEMO_SCENE, *options.trajectories)}
+    named = [row for row, spec in enumerate(maps) if name in ("", spec.label)]
+    if scheme == MAP_SCHEME and named and maps[named[0]].file in given:
+        maps[named[0]] = replace(maps[named[0]], hidden=True)
+    return replace(scene, molecules=molecules, maps=tuple(maps))
+
+
 def styled_scene(options: Namespace) -> SceneSpec:
-    """With the options that the window, `render` and `bench` share, all but --style."""
-    scene = input_scene(options)
+    """With the options that the window, `render` and `bench` share, all but style and colours."""
+    scene = _for_field(input_scene(options), options)
     if options.effects is not None:
         switches = dict.fromkeys(
             ("ambient_occlusion", "silhouettes", "antialias", "depth_cue"), options.effects == "on"
@@ -91,7 +117,12 @@ def open_viewer(options: Namespace, window: bool = False) -> "Viewer":
     from ..components import Opening
     from ..viewer import Viewer
 
-    opening = Opening(styled_scene(options), scene_file(options), style=options.style)
+    opening = Opening(
+        styled_scene(options),
+        scene_file(options),
+        style=options.style,
+        coloring=coloring_of(options),
+    )
     return Viewer(
         opening,
         size=options.size,

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..features.analyses import ANALYSES
 from ..features.parameters import Parameter, check_required
-from ..features.schemes import check_coloring
+from ..features.schemes import MAP_SCHEME, check_coloring
 from ..features.styles import STYLES
-from ..runtime.errors import InputError
+from ..runtime.errors import InputError, suggestion
 from .reading import Place, unknown_key
 from .schema import PARAMETERS, entries
 from .specs import FORMAT_1_PARAMETERS, AnalysisSpec, RepresentationSpec, SceneSpec
@@ -33,12 +33,26 @@ def check_scene(scene: SceneSpec, file: Path | None, drawn: bool = True) -> None
             if shown.color is not None and not excused:
                 with _located(place, "color: ", cure):
                     check_coloring(shown.color)
+                    _check_map_name(shown.color, scene)
         for count, asked in enumerate(molecule.analyses, start=1):
             place = within.inside("analysis", f"[[molecule.analysis]] {count}")
             if drawn or not scene.plugins or ANALYSES.find(asked.name):
                 with _located(place, "name: ", cure):
                     parameters = ANALYSES.get(asked.name).scene_parameters
                 _check_parameters(asked, parameters, (), place)
+
+
+def _check_map_name(color: str, scene: SceneSpec) -> None:
+    scheme, _, name = color.partition(":")
+    names = [spec.label for spec in scene.maps]
+    if scheme != MAP_SCHEME:
+        return
+    if not names:
+        raise InputError("There is no map to colour by. Give its file, or add a [[map]].")
+    if name and name not in names:
+        raise InputError(f'No map is named "{name}". {suggestion(name, names)}')
+    if names.count(name) > 1:
+        raise InputError(f'Several maps are named "{name}". Give each a `name` in the scene.')
 
 
 def _check_parameters(

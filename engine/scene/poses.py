@@ -1,8 +1,10 @@
 """Docked poses: a small compound that stands beside a receptor, as a molecule of its own."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from ..features.atoms import NOT_WATER
 from ..features.styles import STYLES
@@ -11,7 +13,7 @@ from ..molecule.formats.choosing import read_structure
 from ..molecule.formats.text import format_of
 from ..runtime.errors import InputError
 from ..runtime.files import stamp_of
-from .presets import preset
+from .presets import preset, with_usual_layers
 from .specs import RepresentationSpec, SceneSpec
 
 AS_LIGAND = (RepresentationSpec("ball_and_stick"),)
@@ -48,6 +50,18 @@ def with_poses_in_style(scene: SceneSpec, style: str) -> SceneSpec:
         for number, spec in enumerate(scene.molecules)
     )
     return replace(scene, molecules=molecules)
+
+
+def in_colors(scene: SceneSpec, keys: Mapping[str, Any]) -> SceneSpec:
+    """With these keys of colour set on the first layer of each molecule but docked ones."""
+    if not keys:
+        return scene
+    molecules = list(scene.molecules)
+    for row, spec in enumerate(with_usual_layers(scene)):
+        if not is_docked(scene, row):
+            first, *others = spec.representations
+            molecules[row] = replace(spec, representations=(replace(first, **keys), *others))
+    return replace(scene, molecules=tuple(molecules))
 
 
 @lru_cache(64)

@@ -10,6 +10,7 @@ import numpy as np
 from ..display.colors import Rgb
 from ..features import kinds
 from ..features.kinds import Vector
+from ..features.schemes import COLOR_RANGE
 from ..runtime.errors import InputError
 from .schema import PARAMETERS, Key, Spec, table
 
@@ -25,6 +26,7 @@ _COLORING = kinds.text('a colour scheme, or "#rrggbb"', str)
 _ANALYSIS = kinds.text("an analysis", str)
 _WHITE = (1.0, 1.0, 1.0)
 _BY_STYLE = "the style's"
+_BY_SCHEME = "the scheme's"
 _BY_VIEWER = "the viewer's"
 _BY_MAP = "as suits the map"
 _LEVEL = kinds.number(-math.inf)
@@ -47,6 +49,18 @@ class RepresentationSpec(Spec):
     ] = None
     hidden: Annotated[bool, Key(kinds.FLAG, "Keep it, but do not draw it")] = False
     parameters: Annotated[dict[str, Any], Key(PARAMETERS, "")] = field(default_factory=dict)
+    color_range: Annotated[
+        tuple[float, float] | None,
+        Key(COLOR_RANGE, "The numbers at the two ends of the colours", absent=_BY_SCHEME),
+    ] = None
+    color_offset: Annotated[
+        float | None,
+        Key(
+            kinds.number(-10, 10),
+            "How far into the solvent a field is read, in Å",
+            absent=_BY_SCHEME,
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -66,7 +80,7 @@ class MarkSpec(Spec):
 
     select: Annotated[str, Key(kinds.SELECTION, "Atoms of those residues, in the first frame")]
     hidden: Annotated[bool, Key(kinds.FLAG, "Do not draw them, nor wrap them in a surface")] = False
-    color: Annotated[Rgb | None, Key(kinds.COLOR, "Their colour", absent="the scheme's")] = None
+    color: Annotated[Rgb | None, Key(kinds.COLOR, "Their colour", absent=_BY_SCHEME)] = None
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,8 @@ def _nudge(direction: int, world: World, entity: int) -> str:
         farthest = max(highest - mean, mean - lowest) / (sigma or 1.0)
         change_map(world, entity, sigma=_stepped(spec.sigma, direction, 0.1, farthest))
     elif spec.value is not None:
-        least = 10 ** math.floor(math.log10(abs(spec.value) or sigma or 1.0) - 1)
+        ahead = (abs(spec.value) or sigma or 1.0) * (1 + direction * 1e-6)
+        least = 10 ** math.floor(math.log10(ahead) - 1)  # one in its second digit
         value = _stepped(spec.value, direction, least, max(highest, -lowest))
         change_map(world, entity, value=value)
     return _words(world, entity)
@@ -51,7 +52,7 @@ def _stepped(level: float, direction: int, least: float, most: float) -> float:
     """Towards zero or away from it, and never past it. A high level takes longer steps."""
     size = abs(level)
     step = least
-    while size + direction * least / 2 > 50 * step:
+    while size + direction * least / 2 > 100 * step:
         step *= 5
     stepped = size + direction * step
     if stepped < least / 2 or (direction > 0 and size >= most):

@@ -53,7 +53,7 @@ def setup(app: App) -> None:
                 world.add(entity, Copies(np.empty(0, np.bool_), found.motion[None]))
                 _cast_shade(world, entity, contours)
 
-    app.add_system(meshes, Phase.PREPARE, after=["uploads", "impostors"], before=["shades"])
+    app.add_system(meshes, Phase.PREPARE, after=["impostors", "patches"], before=["shades"])
     app.add_system(map_drawings, Phase.RENDER, after=["drawings"], before=["detail", "opaque"])
 
 

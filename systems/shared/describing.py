@@ -158,7 +158,16 @@ def _representation(shown: Representation, hidden: bool) -> RepresentationSpec:
     if style is not None:
         values = _changed(style.parameters, values)
         values |= {name: shown.parameters[name] for name in style.when_clear.keys() - {"color"}}
-    return RepresentationSpec(shown.style, shown.select, shown.color, shown.opacity, hidden, values)
+    return RepresentationSpec(
+        shown.style,
+        shown.select,
+        shown.color,
+        shown.opacity,
+        hidden,
+        values,
+        shown.color_range,
+        shown.color_offset,
+    )
 
 
 def _changed(parameters: Iterable[Parameter], values: Mapping[str, Any]) -> dict[str, Any]:
@@ -171,7 +180,9 @@ def _needed_plugins(world: World, molecules: Iterable[MoleculeSpec]) -> list[Pat
     uses: list[tuple[Registry[Any], str]] = []
     for molecule in molecules:
         uses += [(STYLES, shown.style) for shown in molecule.representations]
-        uses += [(SCHEMES, shown.color or "") for shown in molecule.representations]
+        uses += [
+            (SCHEMES, (shown.color or "").partition(":")[0]) for shown in molecule.representations
+        ]
         uses += [(ANALYSES, asked.name) for asked in molecule.analyses]
     found = (registry.plugin_of(registry.declared().get(name)) for registry, name in uses)
     needed = [path for path in found if path is not None]

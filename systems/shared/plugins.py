@@ -9,6 +9,7 @@ from ...engine.core import App
 from ...engine.features.plugins import Plugin, check_plugin
 from ...engine.runtime.errors import InputError
 from ...engine.scene import SceneSpec, check_scene, in_style
+from ...engine.scene.poses import in_colors
 
 
 def allowed_plugins(session: Session, scene: SceneSpec, file: Path | None) -> list[Path]:
@@ -34,13 +35,13 @@ def close_plugin(app: App, path: Path) -> None:
 
 
 def checked(app: App, opening: Opening) -> Opening:
-    """With its plugins read, its `style` put in place, and all its names known."""
+    """With its plugins read, its `style` and `coloring` put in place, and all its names known."""
     read_plugins(app, allowed_plugins(app.world.resource(Session), opening.scene, opening.file))
     try:
-        scene = in_style(opening.scene, opening.style)
+        scene = in_colors(in_style(opening.scene, opening.style), opening.coloring)
         check_scene(scene, opening.file)
     except InputError as error:
         for path in app.failed_plugins:
             raise InputError(f"{error} The plugin {path.name} failed: mend that first.") from error
         raise
-    return replace(opening, scene=scene, style=None)
+    return replace(opening, scene=scene, style=None, coloring={})

@@ -15,6 +15,19 @@ from ...engine.scene import RepresentationSpec, expand
 from ...engine.scene.presets import is_needless
 
 
+def representation_of(molecule: int, spec: RepresentationSpec) -> Representation:
+    return Representation(
+        molecule,
+        spec.style,
+        spec.select,
+        spec.color,
+        spec.opacity,
+        spec.parameters,
+        spec.color_range,
+        spec.color_offset,
+    )
+
+
 def add_representations(
     world: World, molecule: int, specs: Iterable[RepresentationSpec]
 ) -> list[int]:
@@ -22,8 +35,7 @@ def add_representations(
     entities = []
     for spec in (part for whole in specs for part in expand(whole)):
         if not is_needless(spec, moment):
-            settings = spec.style, spec.select, spec.color, spec.opacity, spec.parameters
-            entities.append(world.spawn(Representation(molecule, *settings)))
+            entities.append(world.spawn(representation_of(molecule, spec)))
             if spec.hidden:
                 world.add(entities[-1], Hidden())
     return entities

@@ -200,15 +200,15 @@ def test_the_window_goes_on_while_a_contour_is_made(desk, ball, monkeypatch):
     np.testing.assert_allclose(radii, blob_radius(0.35), rtol=0.01)
 
 
-def test_no_key_needs_a_molecule_and_a_model_joins_its_map(desk):
+def test_no_key_needs_a_molecule_and_a_model_joins_its_map(desk, atom):
     viewer = desk(DENSITY, size=(320, 240))
     for key in [key for binding in viewer.app.bindings for key in binding.keys]:
-        if key not in ("q", "i", "r", "ctrl+o", "/", "ctrl+f"):
+        if key not in ("q", "i", "r", "ctrl+o", "/", "ctrl+f"):  # those leave, or take the keys
             viewer.step(inputs=[KeyPress(key.removeprefix("ctrl+"), ctrl=key.startswith("ctrl+"))])
     settle(viewer)
     viewer.step(inputs=[Drop(DENSITY)])
     assert "open already" in viewer.world.resource(Status).message
-    viewer.step(inputs=[Drop(DEMO_PDB)])
+    viewer.step(inputs=[Drop(atom.file)])
     settle(viewer)
     assert only(viewer, OpenMap).molecule == viewer.world.query(Molecule)[0][0]
 

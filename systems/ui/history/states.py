@@ -19,7 +19,6 @@ from ....components import (
     Molecule,
     Opening,
     Playback,
-    Representation,
     Session,
     Trajectory,
 )
@@ -28,7 +27,7 @@ from ....engine.numeric.cameras import Pose
 from ....engine.scene import CameraSpec, MapSpec, MoleculeSpec, SceneSpec
 from ...shared.describing import describe, is_saved
 from ...shared.maps import set_spec
-from ...shared.representations import add_representations, own_representations
+from ...shared.representations import add_representations, own_representations, representation_of
 from ...shared.scenes import set_look
 
 
@@ -130,8 +129,7 @@ def _restore_representations(
             break
         kept += 1
         if wanted != shown:
-            settings = wanted.select, wanted.color, wanted.opacity, wanted.parameters
-            world.add(entity, Representation(molecule, wanted.style, *settings))
+            world.add(entity, representation_of(molecule, wanted))
             if wanted.hidden:
                 world.add(entity, Hidden())
             else:

@@ -5,11 +5,10 @@ from slimgui import imgui
 from ....components import Molecule, Representation
 from ....engine.core import App, World
 from ....engine.display.words import plain
-from ....engine.features.schemes import SCHEMES
 from ....engine.features.styles import STYLES, ordered_styles
 from ....engine.scene import RepresentationSpec
 from ...shared.representations import add_representations, own_representations
-from . import widgets
+from . import coloring, widgets
 
 
 def setup(app: App) -> None:
@@ -47,9 +46,7 @@ def _one(world: World, entity: int, shown: Representation) -> None:
     if name := widgets.choice("Style", shown.style, single, "How the atoms are drawn"):
         world.add(entity, Representation(shown.molecule, name, shown.select, None, shown.opacity))
     widgets.selection_box(world, entity, shown)
-    schemes = {name: scheme.help for name, scheme in sorted(SCHEMES.all().items())}
-    if color := widgets.choice("Colour", shown.color, schemes, "What the colours stand for"):
-        shown.color = color
+    coloring.controls(world, entity, shown)
     widgets.slider("Opacity", shown, "opacity", 0, 1)
     widgets.tooltip("Below 1, what lies inside shows through")
     if (style := STYLES.find(shown.style)) is not None:

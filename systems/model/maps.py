@@ -53,7 +53,7 @@ def setup(app: App) -> None:
                 _start(world, entity)
                 _collect(world, entity)
 
-    app.add_system(contours, Phase.DERIVE, after=["focus"], before=["framing", "view"])
+    app.add_system(contours, Phase.DERIVE, after=["following"], before=["framing"])
     app.world.after_despawn(Molecule, _release)
 
 

@@ -54,7 +54,7 @@ def setup(app: App) -> None:
                 _cast_shade(world, entity, contours)
 
     app.add_system(meshes, Phase.PREPARE, after=["impostors", "patches"], before=["shades"])
-    app.add_system(map_drawings, Phase.RENDER, after=["drawings"], before=["detail", "opaque"])
+    app.add_system(map_drawings, Phase.RENDER, after=["detail"], before=["opaque"])
 
 
 def _is_mesh(name: str) -> bool:

@@ -159,7 +159,7 @@ def test_dropping_keys_the_slider_undo_and_saving(desk, widgets, tmp_path):
     viewer.step(inputs=[Drop(DENSITY)])
     settle(viewer)
     usual = len(only(viewer, Contours).meshes[0].vertices)
-    widgets(viewer, "Level", x=0.65)
+    widgets(viewer, "Level", x=0.35)
     level = only(viewer, MapStyle).spec.sigma
     assert len(only(viewer, Contours).meshes[0].vertices) != usual
     for key, sigma in (("+", level + 0.1), ("-", level)):

@@ -115,7 +115,7 @@ def _draw(app: App, toolbar: Toolbar, viewport: Viewport) -> None:
     toolbar.draw(app)
     imgui.push_item_width(-6.5 * imgui.get_font_size())
     for section in app.sections:
-        if widgets.section(section.title, section.opened):
+        if not maps.is_idle(app.world, section) and widgets.section(section.title, section.opened):
             imgui.push_id(section.title)
             with app.on_behalf_of(section.owner):
                 section.draw(app, imgui)

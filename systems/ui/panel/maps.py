@@ -7,6 +7,7 @@ from slimgui import imgui
 
 from ....components import Contours, Coordinates, Molecule, OpenMap
 from ....engine.core import App, World
+from ....engine.core.app import Section
 from ....engine.runtime.errors import InputError
 from ....engine.scene import MapSpec
 from ....engine.scene.maps import levels
@@ -19,19 +20,12 @@ _FINEST = 1e-3  # the slider's low end, as a share of its high one
 
 
 def setup(app: App) -> None:
-    """The section is there only while a map is open."""
     app.add_section("Maps", _draw)
-    section = app.sections.pop()
-    place = len(app.sections)
 
-    def map_section(app: App) -> None:
-        is_wanted = bool(app.world.query(OpenMap))
-        if is_wanted and section not in app.sections:
-            app.sections.insert(place, section)
-        elif not is_wanted and section in app.sections:
-            app.sections.remove(section)
 
-    app.add_system(map_section)
+def is_idle(world: World, section: Section) -> bool:
+    """Whether it is this section, while no map is open."""
+    return section.draw is _draw and not world.query(OpenMap)
 
 
 def _draw(app: App, _: object) -> None:

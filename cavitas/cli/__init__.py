@@ -6,8 +6,8 @@ import importlib
 import logging
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
 
 from ..engine.runtime.console import is_broken_pipe, prepare_streams, with_wildcards_expanded
 from ..engine.runtime.errors import CavitasError
@@ -17,6 +17,7 @@ from .arguments import parse
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return the exit status: 0, or 2 for input that cannot be used."""
+    is_alone = arguments is None  # rather than called by another program
     if arguments is None:
         arguments = with_wildcards_expanded(sys.argv[1:])
         atexit.register(gc.freeze)  # spares a last collection over all that numba has loaded
@@ -28,8 +29,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     prepare_streams()
     try:
         with explaining_missing_packages(), ExitStack() as plugins:
-            options = parse(list(arguments), plugins)
-            importlib.import_module(f".{options.command}", __name__).run(options)
+            with _collecting_nothing() if is_alone else nullcontext():
+                options = parse(list(arguments), plugins)
+                with _without("pkg_resources"):  # pygame would take a tenth of a second over it
+                    command = importlib.import_module(f".{options.command}", __name__)
+            command.run(options)
         sys.stdout.flush()
     except CavitasError as error:
         print(f"cavitas: {error}", file=sys.stderr)
@@ -45,3 +49,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
     finally:
         log.removeHandler(handler)
     return 0
+
+
+@contextmanager
+def _collecting_nothing() -> Iterator[None]:
+    """What imports make lives to the end, so the garbage collector need never look through it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@contextmanager
+def _without(package: str) -> Iterator[None]:
+    """Within, it seems not to be installed, unless it has been imported already."""
+    modules: dict[str, object] = sys.modules  # type: ignore[assignment]
+    modules.setdefault(package, None)
+    try:
+        yield
+    finally:
+        if modules.get(package) is None:
+            modules.pop(package, None)

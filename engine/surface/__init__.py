@@ -5,11 +5,11 @@ from .locating import MOLECULE, in_cavities, locate
 from .measures import Measures, measure
 from .patches import Patches, pack
 from .regions import OUTER
-from .snapshots import Links, Snapshot, link, take_snapshot
+from .snapshots import Links, Snapshot, grouped, link, take_snapshot
 from .tracking import DEFAULT_GAP, Event, Tracker
 
 __all__ = [
     "DEFAULT_GAP", "LARGEST_PROBE", "MOLECULE", "OUTER", "SMALLEST_PROBE", "Event", "Links",
     "Measures", "Patches", "Snapshot", "SurfaceGeometry", "Tracker", "build_surface", "check_probe",
-    "in_cavities", "link", "locate", "measure", "pack", "take_snapshot",
+    "grouped", "in_cavities", "link", "locate", "measure", "pack", "take_snapshot",
 ]  # fmt: skip

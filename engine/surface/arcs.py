@@ -14,6 +14,7 @@ from .spherical import ARC_COLUMNS, make_arc, put_arc
 
 _SIZE_CLASSES = 64
 _BURIED = -2
+_HIDERS = 8  # the largest caps on an atom, within which others are sought
 
 
 class Spheres(NamedTuple):
@@ -40,6 +41,7 @@ class _Neighbours(NamedTuple):
     caps: Doubles
     sorted_atoms: Ints
     classes: Ints
+    sines: Doubles  # of the sorted caps' angular radii
 
 
 def find_arcs(spheres: Spheres, grid: Grid) -> Arcs | None:
@@ -62,6 +64,7 @@ def _trace(spheres: Spheres, grid: Grid, start: int, stop: int) -> tuple[Ints, I
         np.empty((most, 4)),
         np.empty(most, np.int32),
         np.empty(_SIZE_CLASSES + 1, np.int32),
+        np.empty(most),
     )
     counts = np.empty(stop - start, np.int32)
     atoms = np.empty((4 * (stop - start), 4), np.int32)
@@ -88,7 +91,7 @@ def _trace_atom(
     if caps <= 0:
         return caps
     _sort_caps(neighbours, caps, contour)
-    arcs = trace(contour, caps)
+    arcs = trace(contour, _drop_hidden_caps(neighbours, caps, contour))
     return arcs if arcs else _BURIED
 
 
@@ -139,6 +142,28 @@ def _sort_caps(neighbours: _Neighbours, caps: int, contour: Contour) -> None:
         store(contour.caps, slot, 0, load(neighbours.caps, cap))
         contour.caps[slot, 3] = neighbours.caps[cap, 3]
         neighbours.sorted_atoms[slot] = neighbours.found[cap]
+
+
+@helper
+def _drop_hidden_caps(neighbours: _Neighbours, caps: int, contour: Contour) -> int:
+    """Half of the caps lie wholly within one of the largest, and change nothing. Count the rest."""
+    kept = 0
+    for cap in range(caps):
+        axis = load(contour.caps, cap)
+        height = contour.caps[cap, 3]
+        sine = math.sqrt(1 - height * height)
+        hidden = False
+        for large in range(min(kept, _HIDERS)):
+            # The angle between their axes is less than the difference of their angular radii.
+            limit = height * contour.caps[large, 3] + sine * neighbours.sines[large] + 1e-6
+            within = dot(axis, load(contour.caps, large)) > limit
+            hidden |= within & (contour.caps[large, 3] < height)
+        store(contour.caps, kept, 0, axis)
+        contour.caps[kept, 3] = height
+        neighbours.sines[kept] = sine
+        neighbours.sorted_atoms[kept] = neighbours.sorted_atoms[cap]
+        kept += not hidden
+    return kept
 
 
 @helper

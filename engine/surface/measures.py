@@ -11,19 +11,19 @@ import numpy as np
 
 from ..numeric.arrays import Doubles, Ints
 from ..numeric.kernels import helper, in_blocks, kernel
-from ..numeric.vectors import Vec, add, along, cross, dot, load, scale, store, sub
+from ..numeric.vectors import Vec, add, along, cross, dot, length, load, scale, store, sub, unit
 from .arcs import Spheres, keep_shape
 from .build import SurfaceGeometry
 from .contour import NO_CAP, Contour, new_contour, trace
 from .graph import Graph
-from .probes import Probes
+from .probes import Probes, contact
 from .regions import OUTER
 from .spherical import ARC_COLUMNS, Arc, arc_at, circle_radius
 from .torus import Torus, torus_of
 
-# The integrands across a torus are trigonometric polynomials of degree four at most. Ten nodes
-# give area and volume to rounding error, and the centroid to 1e-8.
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+# A concave triangle is summed from its corners unless it is nearly a hemisphere, where 1 and the
+# cosines of its sides add up to less than this.
+_WELL_SHAPED = 0.1
 
 
 class Measures(NamedTuple):
@@ -38,6 +38,14 @@ class _Ball(NamedTuple):
     centre: Vec
     radius: float
     facing: float  # 1 on an atom, -1 on a probe
+
+
+class _Spread(NamedTuple):
+    """Integrals over a region of the unit sphere, of its directions u."""
+
+    angle: float  # ∫ 1
+    mean: Vec  # ∫ u
+    second: Vec  # ∫ u (u·centre), less centre × angle / 3
 
 
 def measure(surface: SurfaceGeometry, outer: bool = True, about: Doubles | None = None) -> Measures:
@@ -55,7 +63,7 @@ def measure(surface: SurfaceGeometry, outer: bool = True, about: Doubles | None 
         return _sum_rolled(spheres, graph, region, pivots, skipped, start, stop)
 
     def resting(start: int, stop: int) -> Doubles:
-        return _sum_resting(spheres.probe, probes, pivots, skipped, start, stop)
+        return _sum_resting(spheres, probes, pivots, skipped, start, stop)
 
     parts = in_blocks(rolled, len(region), 4096), in_blocks(resting, len(probes.region), 4096)
     owners = region, probes.region
@@ -85,7 +93,8 @@ def _sum_rolled(
         ball = _Ball(sub(load(spheres.centres, atom), pivot), radius, 1.0)
         loops, bending = _boundary(graph.shapes, graph.following, first, last)
         solid_angle = 2 * math.pi * (2 - loops) - bending
-        _add_spherical(sums, patch - start, ball, solid_angle, graph.shapes[first:last])
+        spread = _within_arcs(graph.shapes, first, last, solid_angle, ball.centre)
+        _add_spherical(sums, patch - start, ball, spread)
         for arc in range(first, last):
             if arc < graph.twin[arc]:
                 _add_torus(sums, patch - start, torus_of(spheres, graph, arc), pivot)
@@ -94,7 +103,7 @@ def _sum_rolled(
 
 @kernel
 def _sum_resting(
-    radius: float, probes: Probes, pivots: Doubles, skip: int, start: int, stop: int
+    spheres: Spheres, probes: Probes, pivots: Doubles, skip: int, start: int, stop: int
 ) -> Doubles:
     """The integrals over each concave patch."""
     sums = np.zeros((stop - start, 5))
@@ -107,12 +116,15 @@ def _sum_resting(
     for probe in range(start, stop):
         if probes.region[probe] == skip:
             continue
-        arcs = _trim(probes, probe, contour, shapes, following)
-        loops, bending = _boundary(shapes, following, 0, arcs)
-        # Each further piece adds 4π, and together they are smaller than a hemisphere.
-        solid_angle = (math.pi - 2 * math.pi * loops - bending) % (4 * math.pi) - math.pi
         centre = sub(load(probes.centres, probe), load(pivots, probes.region[probe]))
-        _add_spherical(sums, probe - start, _Ball(centre, radius, -1.0), solid_angle, shapes[:arcs])
+        spread = _within_triangle(spheres, probes, probe, centre)
+        if spread.angle < 0:
+            arcs = _trim(probes, probe, contour, shapes, following)
+            loops, bending = _boundary(shapes, following, 0, arcs)
+            # Each further piece adds 4π, and together they are smaller than a hemisphere.
+            solid_angle = (math.pi - 2 * math.pi * loops - bending) % (4 * math.pi) - math.pi
+            spread = _within_arcs(shapes, 0, arcs, solid_angle, centre)
+        _add_spherical(sums, probe - start, _Ball(centre, spheres.probe, -1.0), spread)
     return sums
 
 
@@ -218,50 +230,96 @@ def _arc_terms(arc: Arc, centre: Vec) -> tuple[Vec, Vec]:
 
 
 @helper
-def _add_spherical(sums: Doubles, row: int, ball: _Ball, angle: float, shapes: Doubles) -> None:
-    c, r = ball.centre, ball.radius
+def _within_arcs(shapes: Doubles, first: int, stop: int, angle: float, centre: Vec) -> _Spread:
     mean = (0.0, 0.0, 0.0)
-    second = scale(c, angle / 3)
-    for arc in range(len(shapes)):
-        terms = _arc_terms(arc_at(shapes, arc), c)
+    second = (0.0, 0.0, 0.0)
+    for arc in range(first, stop):
+        terms = _arc_terms(arc_at(shapes, arc), centre)
         mean = add(mean, terms[0])
         second = add(second, terms[1])
-    flux = dot(c, mean) + r * angle
-    moment = along(along(scale(c, flux), second, r), mean, r * r)
-    _add(sums, row, r * r * angle, ball.facing * r * r * flux, scale(moment, ball.facing * r * r))
+    return _Spread(angle, mean, second)
+
+
+@helper
+def _within_triangle(spheres: Spheres, probes: Probes, probe: int, centre: Vec) -> _Spread:
+    """For a concave patch that nothing trims, as three in four are. Any other's angle is -1.
+
+    Its sides are great circles, and its angle is that of Van Oosterom and Strackee (1983).
+    """
+    mean = (0.0, 0.0, 0.0)
+    second = (0.0, 0.0, 0.0)
+    if probes.cut_first[probe] < probes.cut_first[probe + 1]:
+        return _Spread(-1.0, mean, second)
+    a = contact(spheres, probes, probe, 0)
+    b = contact(spheres, probes, probe, 1)
+    c = contact(spheres, probes, probe, 2)
+    cosines = 1 + dot(a, b) + dot(b, c) + dot(c, a)
+    if cosines < _WELL_SHAPED:
+        return _Spread(-1.0, mean, second)
+    for side in range(3):
+        normal = load(probes.sides, probe, 3 * side)
+        chord = length(sub(b, a))
+        swept = scale(unit(add(a, b)), chord)
+        mean = along(mean, normal, -math.asin(chord / 2))
+        second = along(second, normal, -dot(swept, centre) / 6)
+        second = along(second, swept, -dot(normal, centre) / 6)
+        a, b, c = b, c, a
+    return _Spread(2 * math.atan2(abs(dot(a, cross(b, c))), cosines), mean, second)
+
+
+@helper
+def _add_spherical(sums: Doubles, row: int, ball: _Ball, spread: _Spread) -> None:
+    c = ball.centre
+    r = ball.radius
+    second = along(spread.second, c, spread.angle / 3)
+    flux = dot(c, spread.mean) + r * spread.angle
+    moment = along(along(scale(c, flux), second, r), spread.mean, r * r)
+    signed = ball.facing * r * r
+    _add(sums, row, r * r * spread.angle, signed * flux, scale(moment, signed))
 
 
 @helper
 def _add_torus(sums: Doubles, row: int, torus: Torus, pivot: Vec) -> None:
-    low = math.asin(torus.low / torus.tube)
-    high = math.asin(torus.high / torus.tube)
-    # A spindle torus has no surface between its two cusps.
-    cusp = math.acos(min(torus.radius / torus.tube, 1.0))
-    centre = sub(torus.centre, pivot)
-    if cusp == 0:
-        _add_band(sums, row, torus, centre, low, high)
-        return
-    if low < -cusp:
-        _add_band(sums, row, torus, centre, low, min(high, -cusp))
-    if high > cusp:
-        _add_band(sums, row, torus, centre, max(low, cusp), high)
+    """A spindle torus has no surface between its two cusps, and so has two bands."""
+    low = torus.low / torus.tube
+    high = torus.high / torus.tube
+    cusp = math.sqrt(max(1 - (torus.radius / torus.tube) ** 2, 0.0))
+    for band in range(2 if cusp > 0 else 1):
+        start = max(low, cusp) if band == 1 else low
+        end = min(high, -cusp) if band == 0 and cusp > 0 else high
+        if start < end:
+            _add_band(sums, row, torus, sub(torus.centre, pivot), start, end)
 
 
 @helper
 def _add_band(sums: Doubles, row: int, torus: Torus, c: Vec, low: float, high: float) -> None:
-    """The part of a torus between two angles across its tube, measured from the waist."""
-    axis = torus.axis
+    """The part of a torus between two sines of the angle θ across its tube, 0 at the waist."""
+    radius = torus.radius
+    tube = torus.tube
+    cos_low = math.sqrt(1 - low * low)
+    cos_high = math.sqrt(1 - high * high)
+    # ∫ dθ of 1, cos, cos², cos sin and cos² sin
+    across = math.asin(high) - math.asin(low)
+    of_c = high - low
+    of_cc = (across + high * cos_high - low * cos_low) / 2
+    of_cs = (high * high - low * low) / 2
+    of_ccs = (cos_low**3 - cos_high**3) / 3
+    # Of 1, cos, sin, cos² and cos sin again, over the area tube ρ dθ, with ρ = radius − tube cos θ
+    whole = tube * (radius * across - tube * of_c)
+    cos = tube * (radius * of_c - tube * of_cc)
+    sin = tube * (radius * (cos_low - cos_high) - tube * of_cs)
+    cos_cos = tube * (radius * of_cc - tube * (of_c - (high**3 - low**3) / 3))
+    cos_sin = tube * (radius * of_cs - tube * of_ccs)
+
+    # x = c + axis tube sin θ + ρ e and n = e cos θ − axis sin θ, so x·n = even + (c·e) cos θ,
+    # where even = radius cos θ − tube − rise sin θ.
     angle = 2 * torus.half
-    e, ee = _sweep(torus.middle, cross(axis, torus.middle), torus.half, c)
-    for node in range(len(_NODES)):
-        theta = (low + high + (high - low) * _NODES[node]) / 2
-        sine = math.sin(theta)
-        cosine = math.cos(theta)
-        rho = torus.radius - torus.tube * cosine
-        z = torus.tube * sine
-        weight = _WEIGHTS[node] * (high - low) / 2 * torus.tube * rho
-        # x = c + z axis + ρ e and n = e cos θ − axis sin θ, so x·n = even + (c·e) cos θ.
-        even = rho * cosine - (z + dot(c, axis)) * sine
-        flux = even * angle + cosine * dot(c, e)
-        moment = along(scale(along(c, axis, z), flux), along(scale(e, even), ee, cosine), rho)
-        _add(sums, row, weight * angle, weight * flux, scale(moment, weight))
+    e, ee = _sweep(torus.middle, cross(torus.axis, torus.middle), torus.half, c)
+    rise = dot(c, torus.axis)
+    even = radius * cos - tube * whole - rise * sin
+    even_cos = radius * cos_cos - tube * cos - rise * cos_sin
+    even_sin = radius * cos_sin - tube * sin - rise * (whole - cos_cos)
+    flux = even * angle + cos * dot(c, e)
+    moment = along(scale(c, flux), torus.axis, tube * (even_sin * angle + cos_sin * dot(c, e)))
+    moment = along(moment, e, radius * even - tube * even_cos)
+    _add(sums, row, whole * angle, flux, along(moment, ee, radius * cos - tube * cos_cos))

@@ -27,6 +27,19 @@ class Groups(NamedTuple):
     def of(self, region: int) -> Ints:
         return self.values[self.first[region] : self.first[region + 1]]
 
+    def owners(self) -> Ints:
+        """The region of each value."""
+        return np.repeat(np.arange(len(self.first) - 1, dtype=np.int32), np.diff(self.first))
+
+
+def grouped(regions: Ints, values: Ints, count: int) -> Groups:
+    """Each of `count` regions' values, in ascending order and each once."""
+    span = np.int64(values.max(initial=0)) + 1
+    pairs = np.sort(regions * span + values)
+    pairs = pairs[np.diff(pairs, prepend=-1) != 0]
+    first = np.searchsorted(pairs, np.arange(count + 1) * span)
+    return Groups((pairs % span).astype(np.int32), first.astype(np.int32))
+
 
 class Snapshot(NamedTuple):
     surface: SurfaceGeometry
@@ -49,10 +62,7 @@ class Links(NamedTuple):
 def take_snapshot(surface: SurfaceGeometry, rows: Ints, positions: Floats, outer: bool) -> Snapshot:
     """`surface` was built on `positions[rows]`. `outer`: measure the outer surface too."""
     measures = measure(surface, outer)
-    count = np.int64(len(positions))
-    pairs = np.unique(surface.patch_region * count + rows[surface.graph.patch_atom])
-    first = np.searchsorted(pairs, np.arange(surface.cavity_count + 2) * count)
-    lining = Groups((pairs % count).astype(np.int32), first.astype(np.int32))
+    lining = grouped(surface.patch_region, rows[surface.graph.patch_atom], surface.cavity_count + 1)
     order = 1 + np.argsort(-measures.volume[1:].round(3), kind="stable")
     return Snapshot(surface, positions, measures, lining, order.astype(np.int32))
 
@@ -81,51 +91,56 @@ def _overlaps(here: Snapshot, there: Snapshot) -> list[tuple[int, int, float]]:
         there.surface, _carry(here, there, probes.centres[rows] + here.surface.origin, regions)
     )
     ranks = _ranks(here)[regions]
-    pairs = np.column_stack([ranks, _ranks(there)[landed]])[landed >= 0]
-    pairs, counts = np.unique(pairs, axis=0, return_counts=True)
-    shares = counts / np.bincount(ranks)[pairs[:, 0]]
-    return [(a, b, share) for (a, b), share in zip(pairs.tolist(), shares.tolist(), strict=True)]
+    span = np.int64(len(there.order) + 1)
+    pairs, counts = np.unique(
+        (ranks * span + _ranks(there)[landed])[landed >= 0], return_counts=True
+    )
+    own, other = np.divmod(pairs, span)
+    shares = counts / np.bincount(ranks)[own]
+    return list(zip(own.tolist(), other.tolist(), shares.tolist(), strict=True))
 
 
 def _steadiness(old: Doubles, new: Doubles, starts: Ints, owner: Ints) -> Doubles:
     """Near 1 for an atom that keeps its distances to others of its wall, near 0 for a stray."""
-    sizes = np.bincount(owner)[owner, None]
-    first = starts[owner, None]
-    steps = 1 + np.arange(_PARTNERS) * (sizes - 1) // _PARTNERS
-    others = first + (np.arange(len(owner))[:, None] - first + steps) % sizes
-    before, after = (
-        np.linalg.norm(points[others] - points[:, None], axis=2) for points in (old, new)
-    )
-    return np.asarray((1 / (1 + (after - before) ** 2)).mean(axis=1) ** 2)
+    sizes = np.bincount(owner)[owner]
+    first = starts[owner]
+    steps = 1 + np.arange(_PARTNERS)[:, None] * (sizes - 1) // _PARTNERS
+    others = first + (np.arange(len(owner)) - first + steps) % sizes
+
+    def distances(points: Doubles) -> Doubles:
+        offsets = points.take(others, axis=1) - points[:, None]
+        return np.asarray(np.sqrt((offsets * offsets).sum(axis=0)))
+
+    return np.asarray((1 / (1 + (distances(new) - distances(old)) ** 2)).mean(axis=0) ** 2)
 
 
 def _carry(here: Snapshot, there: Snapshot, points: Doubles, regions: Ints) -> Doubles:
-    """Move points by the turn, shift and swelling that best fit their cavities' walls."""
+    """Move points by the turn, shift and swelling that best fit their cavities' walls.
+
+    Positions have a row to an axis here, since numpy is slow along rows of three.
+    """
     atoms = here.lining.values[here.lining.first[1] :]
     starts = here.lining.first[1:-1] - here.lining.first[1]
-    owner = np.repeat(np.arange(len(starts), dtype=np.int32), np.diff(here.lining.first[1:]))
-    old = here.positions[atoms].astype(np.float64)
-    new = there.positions[atoms].astype(np.float64)
-    weights = _steadiness(old, new, starts, owner)[:, None]
+    owner = here.lining.owners()[here.lining.first[1] :] - 1
+    old = np.array(here.positions.take(atoms, axis=0).T, np.float64, order="C")
+    new = np.array(there.positions.take(atoms, axis=0).T, np.float64, order="C")
+    weights = _steadiness(old, new, starts, owner)
 
-    def mean(values: Doubles) -> Doubles:
-        return np.asarray(
-            np.add.reduceat(weights * values, starts) / np.add.reduceat(weights, starts)
-        )
+    def total(values: Doubles) -> Doubles:
+        return np.asarray(np.add.reduceat(weights * values, starts, axis=-1))
 
     for _ in range(_ROUNDS):
-        source = mean(old)
-        target = mean(new)
-        a, b = old - source[owner], new - target[owner]
-        left, sizes, right = np.linalg.svd(
-            mean((a[:, :, None] * b[:, None]).reshape(-1, 9)).reshape(-1, 3, 3)
-        )
+        weights /= np.add.reduceat(weights, starts)[owner]
+        source = total(old)
+        target = total(new)
+        before = old - source.take(owner, axis=1)
+        after = new - target.take(owner, axis=1)
+        left, sizes, right = np.linalg.svd(total(before[:, None] * after).transpose(2, 0, 1))
         left[:, :, 2] *= np.sign(np.linalg.det(left @ right))[:, None]
-        swelling = sizes.sum(axis=1) / mean(a * a).sum(axis=1)
-        motion = left @ right * swelling[:, None, None]
-        misfit = np.einsum("ni,nij->nj", a, motion[owner]) - b
-        weights = 1 / (
-            1 + (misfit * misfit).sum(axis=1, keepdims=True)
-        )  # Cauchy's, on a scale of 1 Å
-    moved = np.einsum("ni,nij->nj", points - source[regions - 1], motion[regions - 1])
-    return np.asarray(moved + target[regions - 1])
+        swelling = sizes.sum(axis=1) / total((before * before).sum(axis=0))
+        motion = (left @ right).transpose(1, 2, 0) * swelling
+        misfit = (before[:, None] * motion.take(owner, axis=2)).sum(axis=0) - after
+        weights = 1 / (1 + (misfit * misfit).sum(axis=0))  # Cauchy's, on a scale of 1 Å
+    offsets = points.T - source.take(regions - 1, axis=1)
+    moved = (offsets[:, None] * motion.take(regions - 1, axis=2)).sum(axis=0)
+    return np.asarray(moved + target.take(regions - 1, axis=1)).T

@@ -2,17 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from .regions import OUTER
 from .snapshots import Links
+from .walls import Walls
 
 DEFAULT_GAP = 20  # frames that a cavity may be away and still take its id back
 # A returning cavity is known by its wall: the cosine between its lining atoms and those that an
 # absent one usually had. Cubic cells that share a face reach 0.5.
 _SAME_WALL = 0.55
-_MEMORY = 0.9  # what remains, after each frame, of the weight of an atom that lined a cavity
 
 EventKind = Literal["birth", "return", "split", "close", "death", "merge", "open"]
 
@@ -30,7 +30,6 @@ class Event(NamedTuple):
 class _Seen(NamedTuple):
     id: int
     volume: float
-    wall: dict[int, float]  # how much each atom has lined it lately
     step: int
 
 
@@ -39,7 +38,9 @@ class Tracker:
 
     def __init__(self, gap: int = DEFAULT_GAP) -> None:
         self._gap = gap
-        self._step = self._last_id = 0
+        self._step = 0
+        self._last_id = 0
+        self._walls = Walls()
         self._present: list[_Seen] = []
         self._away: dict[int, _Seen] = {}
 
@@ -49,12 +50,12 @@ class Tracker:
         return {seen.id for seen in self._present} | self._away.keys()
 
     def update(
-        self, frame: int, volumes: Sequence[float], walls: Iterable[Iterable[int]], links: Links
+        self, frame: int, volumes: Sequence[float], walls: Iterable[Collection[int]], links: Links
     ) -> tuple[list[int], list[Event]]:
         """The ids of this frame's cavities, which come by rank, and what has happened."""
         self._step += 1
         old = dict(enumerate(self._present, start=1))
-        linings = [frozenset(wall) for wall in walls]
+        linings = dict(enumerate(walls, start=1))
         fate = _likeliest(links.forward)
         origin = _likeliest(links.backward)
         ids = self._continued(volumes, links, fate, origin)
@@ -62,10 +63,7 @@ class Tracker:
         before = {seen.id for seen in self._present}
         self._away = {n: s for n, s in self._away.items() if self._step - s.step <= self._gap + 1}
         self._away |= {seen.id: seen for seen in self._present if seen.id not in kept}
-        usual = {seen.id: seen.wall for seen in (*self._present, *self._away.values())}
-        returned = self._returned(
-            {r: wall for r, wall in enumerate(linings, start=1) if r not in ids}
-        )
+        returned = self._returned({rank: wall for rank, wall in linings.items() if rank not in ids})
         arrivals = [rank for rank in range(1, len(volumes) + 1) if rank not in ids]
         for rank in arrivals:
             self._last_id += rank not in returned
@@ -87,15 +85,8 @@ class Tracker:
             events.append(
                 Event(frame, kind, ids[rank], old[source].id if source else None, volumes[rank - 1])
             )
-        self._present = [
-            _Seen(
-                ids[rank],
-                volumes[rank - 1],
-                _remembered(usual.get(ids[rank], {}), wall),
-                self._step,
-            )
-            for rank, wall in enumerate(linings, start=1)
-        ]
+        self._present = [_Seen(ids[rank], volumes[rank - 1], self._step) for rank in linings]
+        self._walls.remember({ids[rank]: wall for rank, wall in linings.items()}, self._away)
         return [seen.id for seen in self._present], events if self._step > 1 else []
 
     def _continued(
@@ -116,33 +107,15 @@ class Tracker:
         }
         return _best_pairs(candidates)
 
-    def _returned(self, walls: dict[int, frozenset[int]]) -> dict[int, int]:
-        lined = defaultdict(list)
-        sizes = {seen.id: math.hypot(*seen.wall.values()) for seen in self._away.values()}
-        for seen in self._away.values() if walls else ():
-            for atom, weight in seen.wall.items():
-                lined[atom].append((seen.id, weight))
-        cosines: dict[tuple[int, int], float] = defaultdict(float)
-        for rank, wall in walls.items():
-            for atom in sorted(wall):
-                for number, weight in lined[atom]:
-                    cosines[rank, number] += weight / (sizes[number] * math.sqrt(len(wall)))
-        # Of two that fit, the better established wins, or a site would alternate between ids.
+    def _returned(self, walls: dict[int, Collection[int]]) -> dict[int, int]:
+        """Ids by rank. Of two that fit, the better established wins, or ids would alternate."""
+        fitting = self._walls.like(walls, self._away, _SAME_WALL)
         pairs = _best_pairs(
-            {
-                pair: c * c * math.sqrt(sizes[pair[1]])
-                for pair, c in cosines.items()
-                if c >= _SAME_WALL
-            }
+            {(rank, id): cosine**2 * math.sqrt(weight) for rank, id, cosine, weight in fitting}
         )
         for number in pairs.values():
             del self._away[number]
         return pairs
-
-
-def _remembered(usual: dict[int, float], wall: frozenset[int]) -> dict[int, float]:
-    faded = {atom: weight * _MEMORY for atom, weight in usual.items() if weight > 0.1}
-    return faded | {atom: faded.get(atom, 0.0) + 1 for atom in sorted(wall)}
 
 
 def _likeliest(overlaps: Iterable[tuple[int, int, float]]) -> dict[int, int]:

@@ -1,17 +1,18 @@
 """A surface's cavities as a record, their ids through the frames, and their summary as sites."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from sys import intern
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..features.analyses import Record
 from ..features.atoms import Atoms
 from ..molecule import VIRTUAL, Kind, of_kind
-from ..surface import OUTER, Links, SurfaceGeometry, Tracker, in_cavities, take_snapshot
+from ..numeric.arrays import Ints
+from ..surface import OUTER, Links, SurfaceGeometry, Tracker, grouped, in_cavities, take_snapshot
 
 
 class Site(NamedTuple):
@@ -35,26 +36,32 @@ def describe_cavities(atoms: Atoms, surface: SurfaceGeometry, outer: bool = True
     small = ~of_kind(topology, Kind.PROTEIN, Kind.NUCLEIC) & (topology.elements != VIRTUAL)
     guests = np.flatnonzero(small & ~atoms.mask)
     homes = in_cavities(surface, positions[guests].astype(np.float64))
-    guests = guests[homes > 0]
-    homes = homes[homes > 0]
+    regions = surface.cavity_count + 1
+    contents: list[dict[str, int]] = [{} for _ in range(regions)]
+    labels = atoms.residue_labels(topology.atom_residue[guests[homes > 0]])
+    for region, label in zip(homes[homes > 0].tolist(), labels, strict=True):
+        contents[region][label] = contents[region].get(label, 0) + 1
 
-    def measures(region: int) -> Record:
-        lining = np.unique(topology.atom_residue[snapshot.lining.of(region)])
-        return {
-            "area": float(snapshot.measures.area[region]),
-            "volume": float(snapshot.measures.volume[region]),
-            "centre": snapshot.measures.centre[region].tolist(),
-            "residues": atoms.residue_labels(lining),
-        }
+    owners = snapshot.lining.owners()
+    residues = grouped(owners, topology.atom_residue[snapshot.lining.values], regions)
+    names = _split(atoms.residue_labels(residues.values), residues.first)
+    heavy = grouped(owners, topology.heavy_atoms[snapshot.lining.values], regions)
+    walls = _split(heavy.values.tolist(), heavy.first)
+    measured = [
+        {"area": area, "volume": volume, "centre": centre, "residues": lining}
+        for area, volume, centre, lining in zip(
+            *(column.tolist() for column in snapshot.measures), names, strict=True
+        )
+    ]
+    cavities = [
+        measured[region] | {"contents": contents[region], "_wall": walls[region], "_region": region}
+        for region in snapshot.order.tolist()
+    ]
+    return {**(measured[OUTER] if outer else {}), "cavities": cavities, "_held": snapshot}
 
-    def cavity(region: int) -> Record:
-        held, counts = np.unique(topology.atom_residue[guests[homes == region]], return_counts=True)
-        contents = dict(zip(atoms.residue_labels(held), counts.tolist(), strict=True))
-        wall = np.unique(topology.heavy_atoms[snapshot.lining.of(region)]).tolist()
-        return measures(region) | {"contents": contents, "_wall": wall, "_region": region}
 
-    cavities = [cavity(region) for region in snapshot.order.tolist()]
-    return {**(measures(OUTER) if outer else {}), "cavities": cavities, "_held": snapshot}
+def _split(values: list[Any], first: Ints) -> list[list[Any]]:
+    return [values[start:stop] for start, stop in pairwise(first.tolist())]
 
 
 class CavityTracker:
@@ -90,19 +97,19 @@ class _Tally:
     frames: int = 0
     total: float = 0.0
     most: float = 0.0
-    residues: Counter[str] = field(default_factory=Counter)
-    contents: Counter[str] = field(default_factory=Counter)
+    residues: dict[str, int] = field(default_factory=dict)  # the frames in which each is seen
+    contents: dict[str, int] = field(default_factory=dict)
 
     def add(self, frame: int, cavity: Record) -> None:
         self.last = frame
         self.frames += 1
         self.total += cavity["volume"]
         self.most = max(self.most, cavity["volume"])
-        self.residues.update(map(intern, cavity["residues"]))
-        self.contents.update(map(intern, cavity["contents"]))
+        _count(self.residues, cavity["residues"])
+        _count(self.contents, cavity["contents"])
 
     def site(self, id: int, frames: int) -> Site:
-        steady = (name for name, seen in self.residues.most_common() if 2 * seen >= self.frames)
+        steady = (name for name in _ranked(self.residues) if 2 * self.residues[name] >= self.frames)
         return Site(
             id,
             persistence=self.frames / frames,
@@ -111,8 +118,21 @@ class _Tally:
             first_frame=self.first,
             last_frame=self.last,
             residues=tuple(steady),
-            contents=tuple(name for name, _ in self.contents.most_common()),
+            contents=tuple(_ranked(self.contents)),
         )
+
+
+def _count(counts: dict[str, int], names: Iterable[str]) -> None:
+    """A Counter takes three times as long over so few names."""
+    for name in names:
+        if name in counts:
+            counts[name] += 1
+        else:
+            counts[intern(name)] = 1
+
+
+def _ranked(counts: dict[str, int]) -> list[str]:
+    return sorted(counts, key=counts.__getitem__, reverse=True)
 
 
 def summarise_cavities(records: Iterable[Record]) -> Record:
@@ -122,6 +142,8 @@ def summarise_cavities(records: Iterable[Record]) -> Record:
     for record in records:
         frames += 1
         for cavity in record["cavities"]:
-            tallies.setdefault(cavity["id"], _Tally(record["frame"])).add(record["frame"], cavity)
+            if cavity["id"] not in tallies:
+                tallies[cavity["id"]] = _Tally(record["frame"])
+            tallies[cavity["id"]].add(record["frame"], cavity)
     ranked = sorted(tallies, key=lambda id: (-round(tallies[id].total, 3), id))
     return {"sites": [tallies[id].site(id, frames)._asdict() for id in ranked]}

@@ -12,7 +12,7 @@ from ..engine.analysis.jobs import job_for
 from ..engine.analysis.reports import write_csv, write_json
 from ..engine.analysis.runs import Run
 from ..engine.analysis.tables import write_table
-from ..engine.features.analyses import Analysis, values_of
+from ..engine.features.analyses import Analysis, Export, values_of
 from ..engine.features.parameters import Parameter
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.files import check_writable, replacing
@@ -46,9 +46,17 @@ def _given(options: Namespace, parameters: Iterable[Parameter]) -> dict[str, Any
     return {name: value for name, value in values.items() if value is not None}
 
 
+def _paths(options: Namespace, export: Export) -> list[Path]:
+    """The files that are asked of an export, by its own flag or by -o."""
+    paths = [getattr(options, export.name)]
+    if export.is_output and options.output and options.output.suffix.lower() in export.suffixes:
+        paths.append(options.output)
+    return [path for path in paths if path is not None]
+
+
 def _check_outputs(options: Namespace, kept: Path | None) -> None:
     analysis: Analysis = options.analysis
-    asked = [export for export in analysis.exports if getattr(options, export.name) is not None]
+    asked = [export for export in analysis.exports if _paths(options, export)]
     for export in analysis.exports:
         check_writable(getattr(options, export.name), *export.suffixes)
         for parameter in export.parameters:
@@ -56,7 +64,7 @@ def _check_outputs(options: Namespace, kept: Path | None) -> None:
             if not used and getattr(options, parameter.name) is not None:
                 flag = export.name.replace("_", "-")
                 raise InputError(f"{parameter.option} says what to export. Add --{flag} FILE.")
-    check_writable(options.output, ".csv", ".json")
+    check_writable(options.output, *analysis.output_suffixes)
     check_writable(options.plot, *plots.SUFFIXES)
     check_writable(options.checkpoint)
     if options.finished and not (kept and kept.is_file()):
@@ -86,7 +94,7 @@ def _measure(options: Namespace, current: Run, kept: Path | None) -> None:
 
 
 def _write(options: Namespace, current: Run) -> None:
-    if options.output is not None:
+    if options.output is not None and options.output.suffix.lower() in (".csv", ".json"):
         write = write_csv if options.output.suffix.lower() == ".csv" else write_json
         with (
             replacing(options.output) as scratch,
@@ -97,6 +105,6 @@ def _write(options: Namespace, current: Run) -> None:
     if options.plot is not None:
         plots.save_plot(options.plot, current)
     for export in current.analysis.exports:
-        if (path := getattr(options, export.name)) is not None:
+        for path in _paths(options, export):
             given = _given(options, export.parameters)
             export.write(path, current, **values_of(export.parameters, given))

@@ -1,15 +1,16 @@
 """An opened job, which measures frames."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NoReturn
 
+import numba
 import numpy as np
 
-from ..features.analyses import Record
+from ..features.analyses import NothingToMeasure, Record
 from ..features.atoms import Atoms, Moment, UsualAtoms, choose, gather, moves
 from ..features.registry import is_built_in
 from ..molecule import Motion, choose_assembly, from_universe, load
@@ -22,6 +23,8 @@ from ..scene.opening import alignment, open_molecule
 from .jobs import Job
 
 _LARGEST_ASSEMBLY = 2_000_000  # atoms; a surface of that many takes about 7 GB
+_MOST_THREADS = 8  # that `side_by_side` uses
+_MOST_ATOMS_AT_ONCE = 500_000  # in frames side by side, which then take about 2 GB
 _EVERY_ATOM = UsualAtoms("all", lambda topology: np.ones(topology.atom_count, np.bool_))
 
 
@@ -51,9 +54,10 @@ class Analyst:
                 on_failure.pop_all()
         if job.rows is not None:
             self._allowed = np.isin(np.arange(self.molecule.topology.atom_count), job.rows)
-        usual = job.analysis.atoms if self._allowed is None else _EVERY_ATOM
+        usual = job.analysis.usual_atoms(job.values) if self._allowed is None else _EVERY_ATOM
         self._wanted = usual if job.select is None else job.select
         self._fixed: Bools | None = None
+        self._size = 0  # the atoms that are measured in the frame that gives `arguments`
         with ExitStack() as on_failure:
             on_failure.callback(self.close)
             self.frames = frames if isinstance(frames, range) else self._chosen_frames(frames)
@@ -85,13 +89,14 @@ class Analyst:
     def arguments(self) -> Mapping[str, Any]:
         """From the first of the frames that can be read. What fails here refuses the run."""
         first_error = None
-        for frame in self.frames:
+        for frame in range(1) if self.job.analysis.superposes else self.frames:
             try:
                 moment = self._moment(frame)
             except InputError as error:
                 first_error = first_error or error
                 continue
             atoms = gather(moment, self._chosen(moment), self._merged)
+            self._size = len(atoms)
             with self._blaming(self.molecule.name):
                 return self.job.analysis.arguments(atoms, self.job.values)
         assert first_error is not None
@@ -126,20 +131,40 @@ class Analyst:
         frames = self.frames[start:stop]
         if not frames or self.arguments is None:
             return
+        tasks: Iterable[Callable[[], Record]] = (partial(self.measure, each) for each in frames)
+        if not self._fit_side_by_side(len(frames)):
+            yield from (line() for line in self._linking(start, frames, tasks))
+            return
+        # Linking a frame to the one before is a task of its own, so that no thread waits.
+        measured = side_by_side(map(self._task, frames))
+        yield from (line() for line in side_by_side(self._linking(start, frames, measured)))
+
+    def _fit_side_by_side(self, count: int) -> bool:
+        """Frames that are too large for that take turns, and each spreads over the cores."""
+        if count == 1 or not self.job.analysis.is_thread_safe(self.job.values):
+            return False
+        return self._size * min(count, usable_cores(), _MOST_THREADS) <= _MOST_ATOMS_AT_ONCE
+
+    def _linking(
+        self, start: int, frames: range, outcomes: Iterable[Callable[[], Record]]
+    ) -> Iterator[Callable[[], str]]:
+        """A call to each frame, which gives its line. A fault waits its turn among those calls."""
         held = self._held_before(start)
-        outcomes: Iterator[Callable[[], Record]] = (partial(self.measure, each) for each in frames)
-        if self.job.analysis.thread_safe and len(frames) > 1:
-            outcomes = side_by_side(map(self._task, frames))
         for frame, outcome in zip(frames, outcomes, strict=True):
             try:
                 record = outcome()
             except InputError as error:
-                yield json.dumps({"frame": frame, "skipped": str(error)})
-                continue
-            with self._blaming(f"{self.molecule.name}: frame {frame}"):
-                line = self.job.analysis.line(record, held)
-            held = record.get("_held")
-            yield line
+                yield partial(_skipped_line, frame, error)
+            except Exception as error:
+                yield partial(_raise, error)
+                return
+            else:
+                yield partial(self._line, record, held)
+                held = record.get("_held")
+
+    def _line(self, record: Record, held_before: Any) -> str:
+        with self._blaming(f"{self.molecule.name}: frame {record['frame']}"):
+            return self.job.analysis.line(record, held_before)
 
     def _held_before(self, start: int) -> Any:
         for frame in reversed(self.frames[:start]) if self.job.analysis.overlap else ():
@@ -202,3 +227,19 @@ class Analyst:
                 raise
             trace = own_traceback(error, analysis.function.__code__.co_filename)
             raise CavitasError(f"{place}: {analysis.name} failed.\n{trace or error}") from error
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, unless NUMBA_NUM_THREADS says otherwise."""
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+def _skipped_line(frame: int, error: InputError) -> str:
+    line: Record = {"frame": frame, "skipped": str(error)}
+    if isinstance(cause := error.__cause__, NothingToMeasure) and cause.record.get("_warnings"):
+        line["_warnings"] = cause.record["_warnings"]
+    return json.dumps(line)
+
+
+def _raise(error: Exception) -> NoReturn:
+    raise error

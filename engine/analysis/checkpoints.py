@@ -6,6 +6,7 @@ The first line says which run it is. Each later line is one frame's record, befo
 import hashlib
 import json
 import marshal
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -20,6 +21,7 @@ from .analyst import Analyst
 from .migrations import upgrade
 
 FORMAT = 2
+_ROUNDING = 1e-6  # of a number
 
 
 class Checkpoint:
@@ -131,8 +133,19 @@ def _measures_alike(old: Record, analyst: Analyst) -> bool:
     if analyst.job.group is None and from_files:
         return True
     new = json.loads(analysis.line(analyst.measure(old["frame"]), None))
-    unsteady = dict.fromkeys(("_overlap", "build_ms"))
-    return json.dumps(new | unsteady) == json.dumps(old | unsteady)
+    unsteady = dict.fromkeys(("_overlap", "_warnings", "build_ms"))
+    return _alike(new | unsteady, old | unsteady)
+
+
+def _alike(new: Any, old: Any) -> bool:
+    """Apart from rounding, which differs between machines and between versions."""
+    if isinstance(new, dict) and isinstance(old, dict):
+        return new.keys() == old.keys() and all(_alike(new[key], old[key]) for key in new)
+    if isinstance(new, list) and isinstance(old, list):
+        return len(new) == len(old) and all(map(_alike, new, old))
+    if isinstance(new, float) and isinstance(old, float):
+        return math.isclose(new, old, rel_tol=_ROUNDING) or (math.isnan(new) and math.isnan(old))
+    return bool(new == old)
 
 
 def _code_digest(function: Any) -> str:

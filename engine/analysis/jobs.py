@@ -52,6 +52,8 @@ def job_for(
     settings = _settings_in(molecule, analysis)
     names = {parameter.name for parameter in analysis.scene_parameters}
     inherited = {name: value for name, value in settings.parameters.items() if name in names}
+    if analysis.superposes and molecule.align is not None:
+        inherited.setdefault("align", molecule.align)
     values = settle(analysis.all_parameters, {**inherited, **given})
     check_required(analysis.all_parameters, values)
     plain = replace(molecule, representations=(), analyses=(), follow=False)

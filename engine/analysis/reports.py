@@ -3,7 +3,6 @@
 import csv
 import json
 import math
-from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any, TextIO
 
@@ -11,6 +10,7 @@ from ..features.analyses import Column, Record, values_of
 from ..features.registry import is_built_in
 from .runs import Run
 
+_AS_THEY_ARE = frozenset({str, int, bool, type(None)})
 _DECIMALS = 4
 _SIGNIFICANT = 8  # digits of a plugin's numbers, which may be of any size
 
@@ -18,18 +18,11 @@ _SIGNIFICANT = 8  # digits of a plugin's numbers, which may be of any size
 def write_json(out: TextIO, run: Run) -> None:
     settings = json.dumps(_public(values_of(run.analysis.parameters, run.values), run))[1:-1]
     out.write(f'{{{settings}{", " * bool(settings)}"frames": [')
-
-    def written() -> Iterator[Record]:
-        for number, record in enumerate(run.records()):
-            out.write((",\n" if number else "\n") + json.dumps(_public(record, run)))
-            yield record
-
-    records = written()
-    summary = run.analysis.summarise(records) if run.analysis.summarise else {}
-    deque(records, maxlen=0)
+    for number, record in enumerate(run.records()):
+        out.write((",\n" if number else "\n") + json.dumps(_public(record, run)))
     out.write("\n]")
     skipped = {"skipped": run.skipped} if run.skipped else {}
-    for key, value in _public(summary | skipped, run).items():
+    for key, value in _public(run.summary | skipped, run).items():
         if isinstance(value, list):
             rows = ",\n".join(map(json.dumps, value))
             out.write(f", {json.dumps(key)}: [\n{rows}\n]")
@@ -66,9 +59,13 @@ def _public(value: Any, run: Run) -> Any:
                 return None
             return round(item, _DECIMALS) if ours else float(f"{item:.{_SIGNIFICANT}g}")
         if isinstance(item, dict):
-            return {key: clean(each) for key, each in item.items() if str(key)[:1] != "_"}
-        if isinstance(item, list | tuple):
-            return [each if isinstance(each, str) else clean(each) for each in item]
+            return {
+                key: each if type(each) in _AS_THEY_ARE else clean(each)
+                for key, each in item.items()
+                if str(key)[:1] != "_"
+            }
+        if isinstance(item, (list, tuple)):
+            return [each if type(each) in _AS_THEY_ARE else clean(each) for each in item]
         return clean(item.tolist()) if hasattr(item, "tolist") else item
 
     return clean(value)

@@ -1,6 +1,8 @@
 """Any analysis as a Python call."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from ..scene import MoleculeSpec, SceneSpec
 from ..scene.sources import check_one_molecule, is_scene, scene_of, with_options
 from .jobs import job_for
 from .runs import Run
+from .series import series_of
 
 
 class Results:
@@ -42,7 +45,7 @@ class Results:
                 values = [thing.get(column.key) for _, thing in rows]
                 shape = (0, len(column.parts)) if column.parts else (0,)
                 columns[column.name] = _stacked(values) if values else np.empty(shape)
-        summary = analysis.summarise(self.records) if analysis.summarise else {}
+        summary = analysis.summarise(self.records) if analysis.summarise else run.summary
         self._columns: dict[str, Any] = summary | columns
 
     def __getattr__(self, name: str) -> Any:
@@ -59,13 +62,16 @@ class Results:
 
     def series(self, column: str, id: int, absent: float = np.nan) -> Doubles:
         """One thing's number in each of `frames`."""
-        values = np.full(len(self.frames), absent)
-        rows = self.id == id
-        values[np.isin(self.frames, self.frame[rows])] = getattr(self, column)[rows]
-        return values
+        return series_of(self, getattr(self, column), id, absent)
 
 
-def analyse(
+def analyse(analysis: Analysis, source: Any, *trajectories: Any, **options: Any) -> Results:
+    with finished_run(analysis, source, *trajectories, **options) as run:
+        return Results(run)
+
+
+@contextmanager
+def finished_run(
     analysis: Analysis,
     source: Any,
     *trajectories: str | os.PathLike[str],
@@ -81,7 +87,7 @@ def analyse(
     progress: bool = False,
     allow_imd: bool = False,
     **parameters: Any,
-) -> Results:
+) -> Iterator[Run]:
     """On a structure with its trajectories, a scene, an MDAnalysis Universe or an AtomGroup."""
     if jobs < 1:
         raise InputError(f"jobs is {jobs}. It must be at least 1.")
@@ -104,9 +110,8 @@ def analyse(
         analysis.check({**job.values, "jobs": jobs, "scheduler": scheduler})
     with Run(job, frames or slice(None), Path(checkpoint) if checkpoint else None) as run:
         run.measure(jobs, scheduler, progress)
-        results = Results(run)
+        yield run
         run.discard()
-    return results
 
 
 def _stacked(values: list[Any]) -> Any:

@@ -17,6 +17,7 @@ from .analyst import Analyst
 from .checkpoints import Checkpoint
 from .jobs import Job
 from .running import measure_frames
+from .spools import Spool
 
 _log = logging.getLogger("cavitas")
 
@@ -34,6 +35,10 @@ class Run:
             self.name = self.analyst.molecule.name
             path = checkpoint or Path(stack.enter_context(tempfile.TemporaryDirectory())) / "frames"
             self.checkpoint = stack.enter_context(closing(Checkpoint(path, self.analyst)))
+            self._spool = None
+            if is_built_in(self.analysis) and self.analysis.tracker is not None:
+                tracker = self.analysis.start_tracker(self.values)
+                self._spool = stack.enter_context(closing(Spool(tracker, path.parent)))
             self._stack = stack.pop_all()
         self.skipped: list[Record] = []  # each with its frame and reason
         self.timed = False  # whether any frame has a time
@@ -92,13 +97,17 @@ class Run:
         self.checkpoint.path.unlink(missing_ok=True)
 
     def records(self) -> Iterator[Record]:
-        """Tracked, in order. They are read and tracked anew each time, so memory stays flat."""
+        """Tracked, in order. They are read from disk each time, so memory stays flat."""
+        if self._spool is not None and self._spool.count == self.measured:
+            return iter(self._spool)
         tracker = self.analysis.start_tracker(self.values)
         return (tracker.update(r) for r in self.checkpoint.records() if "skipped" not in r)
 
     @cached_property
     def summary(self) -> Record:
         """What the analysis makes of the whole run, such as its "sites"."""
+        if self.analysis.conclude is not None:
+            return self.analysis.conclude(self)
         return self.analysis.summarise(self.records()) if self.analysis.summarise else {}
 
     def _noting(self, lines: Iterable[str]) -> Iterator[str]:
@@ -118,7 +127,9 @@ class Run:
         else:
             self._keys |= dict.fromkeys(record)
             self._keys_of_things.update(*self.analysis.things_in(record))
-            self._warn(record.get("_warnings", {}))
+            if self._spool is not None:
+                self._spool.add(record)
+        self._warn(record.get("_warnings", {}))
 
     def _warn(self, warnings: dict[str, str]) -> None:
         """Once for each topic, whichever process or earlier run has measured the frame."""

@@ -2,10 +2,11 @@
 
 A record is a dict of plain values, such as {"rg": 17.2}. It may list things, each a dict too:
 {"cavities": [{"volume": 31.0, "centre": [1, 2, 3]}]}. A key that starts with _ is kept for the
-tracker and the window, and is left out of the outputs. Four such keys have a meaning:
+tracker and the window, and is left out of the outputs. Five such keys have a meaning:
 
     _held      in a record: any object, for `overlap` and for a style. It is not checkpointed.
     _overlap   in a record: what `overlap` made of this frame and the one before.
+    _warnings  in a record: {topic: text}. Each topic is told once, in the order of the frames.
     _atoms     in a thing: the rows of the atoms that line it, by which it is focused.
     _holds     in a thing: the rows of atoms that come into focus with it, such as its ligand's.
 """
@@ -96,6 +97,7 @@ class Export(NamedTuple):
     suffixes: Sequence[str]
     write: Callable[..., None]  # (path, run, **parameters)
     parameters: Sequence[Parameter] = ()
+    is_output: bool = False  # whether -o writes it too, for a file with one of its suffixes
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +112,8 @@ class Analysis:
     help: str
     parameters: Sequence[Parameter] = ()
     atoms: str | UsualAtoms = POLYMERS_OR_ALL
+    # From the parameters' values to what a run takes in place of `atoms`, or to None.
+    other_atoms: Callable[[Mapping[str, Any]], UsualAtoms | None] | None = None
     columns: Sequence[Column] = ()  # of a frame; with none, all of its numbers
     things: Things | None = None
     # (first frame's atoms, **parameters) to the arguments that `function` gets instead. It runs
@@ -119,9 +123,15 @@ class Analysis:
     tracker: Callable[..., Tracker] | None = None  # without one, a thing's id is its rank
     tracker_parameters: Sequence[Parameter] = ()
     machine_parameters: Sequence[Parameter] = ()  # for `prepare`; they change no result
-    thread_safe: bool = False  # whether `function` may measure several frames at once
+    # Whether `function` and `overlap` may work on several frames at once, each in a thread. It may
+    # be a function of the parameters' values. Without it they get one frame at a time, in order.
+    thread_safe: bool | Callable[[Mapping[str, Any]], bool] = False
+    # Whether it superposes frames itself. Then `prepare` gets frame 0 whichever frames are asked
+    # for, and its parameter `align` is the scene's, unless it is given.
+    superposes: bool = False
     check: Callable[[Mapping[str, Any]], None] | None = None  # refuses a mix of options
     summarise: Callable[[Iterable[Record]], Record] | None = None  # JSON's keys after "frames"
+    conclude: Callable[[Any], Record] | None = None  # the same, from the whole run
     table: Callable[[TextIO, Any], None] | None = None  # (out, run)
     plot: Callable[[Any, Any], None] | None = None  # (matplotlib Figure, run)
     exports: Sequence[Export] = ()
@@ -142,6 +152,17 @@ class Analysis:
         return list(
             {each.name: each for export in self.exports for each in export.parameters}.values()
         )
+
+    @property
+    def output_suffixes(self) -> list[str]:
+        own = [suffix for export in self.exports if export.is_output for suffix in export.suffixes]
+        return [*own, ".csv", ".json"]
+
+    def usual_atoms(self, values: Mapping[str, Any]) -> str | UsualAtoms:
+        return (self.other_atoms and self.other_atoms(values)) or self.atoms
+
+    def is_thread_safe(self, values: Mapping[str, Any]) -> bool:
+        return self.thread_safe(values) if callable(self.thread_safe) else self.thread_safe
 
     def arguments(self, first: Atoms, values: Mapping[str, Any]) -> Mapping[str, Any]:
         """What `measure` is to get in every frame."""

@@ -25,7 +25,7 @@ from .formats.structure import Angles, Structure
 from .formats.text import check_readable, name_of
 from .frames import Frames, FrameSource
 from .periodic import Repair, may_be_a_cell
-from .selections import is_dynamic, select
+from .selections import index_selection, is_dynamic, select
 from .topology import Topology
 
 
@@ -116,7 +116,7 @@ def from_universe(
         on_failure.pop_all()
     if not (files := files_of(group.universe)):
         return data, kept
-    subset = None if chosen is None else subsets.as_selection(chosen[conformer])
+    subset = None if chosen is None else index_selection(np.flatnonzero(chosen[conformer]))
     origin = Origin(files[0], files[1:], subset)
     return replace(data, origin=partial(_if_same, origin, data, data.frames.first, whole)), kept
 

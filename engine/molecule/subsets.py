@@ -10,7 +10,7 @@ from ..numeric.arrays import Bools, Floats
 from ..runtime.errors import InputError
 from .elements import VIRTUAL
 from .frames import Frame, FrameSource
-from .selections import of_kind
+from .selections import index_selection, of_kind
 from .topology import Kind, Topology
 
 _MOST_TRIED = 60  # chains, or names of residues
@@ -76,12 +76,6 @@ def narrowed(source: FrameSource, atoms: Bools) -> FrameSource:
     return source._replace(atoms=int(atoms.sum()), read=read)
 
 
-def as_selection(atoms: Bools) -> str:
-    """Such as "index 0:194 300:310"."""
-    edges = np.flatnonzero(np.diff(atoms, prepend=False, append=False)).reshape(-1, 2)
-    return "index " + " ".join(f"{start}:{stop - 1}" for start, stop in edges)
-
-
 def _choices(topology: Topology, count: int) -> Iterator[tuple[str, Bools]]:
     """What people keep of a run, each with the selection that names it."""
     heavy = (topology.elements != "H") & (topology.elements != VIRTUAL)
@@ -105,7 +99,7 @@ def _choices(topology: Topology, count: int) -> Iterator[tuple[str, Bools]]:
     leading = np.arange(topology.atom_count) < count
     whole = count in topology.residue_offsets and not np.diff(leading[topology.bonds]).any()
     if whole and not of_kind(topology, Kind.WATER)[leading].any():
-        yield as_selection(leading), leading
+        yield index_selection(np.flatnonzero(leading)), leading
 
 
 def _fits(topology: Topology, atoms: Bools, frame: Frame) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.analysis import exports
+from ...engine.analysis.series import series_of
 from ...engine.features import kinds
 from ...engine.features.analyses import Column, Export, Record, Things, analysis
 from ...engine.features.atoms import Atoms
@@ -133,6 +134,7 @@ def _check(options: Mapping[str, Any]) -> None:
         plotted="volume",
     ),
     prepare=_prepare,
+    thread_safe=lambda values: values["backend"] != "gpu",  # a context belongs to one thread
     check=_check,
     overlap=link,
     tracker=CavityTracker,
@@ -179,10 +181,7 @@ class CavityResults:
 
     def volume_of(self, id: int) -> Doubles:
         """One cavity's volume in each of `frames`; 0 where it does not exist."""
-        volumes = np.zeros(len(self.frames))
-        rows = self.id == id
-        volumes[np.isin(self.frames, self.frame[rows])] = self.volume[rows]
-        return volumes
+        return series_of(self, self.volume, id, absent=0.0)
 
 
 def find_cavities(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.analysis.exports import SUFFIXES
+from ...engine.analysis.series import series_of
 from ...engine.features import kinds
 from ...engine.features.analyses import Column, Export, Record, Things, analysis
 from ...engine.features.atoms import Atoms
@@ -127,12 +128,9 @@ class PocketResults:
 
     def volume_of(self, id: int) -> Doubles:
         """One pocket's volume in each of `frames`; 0 where it is not listed."""
-        volumes = np.zeros(len(self.frames))
-        rows = self.id == id
-        if not rows.any():
+        if id not in self.id:
             raise InputError(f"No pocket has the id {id}. Give the id of one of `sites`.")
-        volumes[np.isin(self.frames, self.frame[rows])] = self.volume[rows]
-        return volumes
+        return series_of(self, self.volume, id, absent=0.0)
 
 
 def find_pockets(

@@ -14,7 +14,7 @@ from ...engine.features.parameters import Parameter
 from ...engine.molecule import Kind
 from ...engine.numeric.arrays import Doubles, Floats
 from ...engine.runtime.errors import InputError
-from ...engine.voids.routes.doubts import Doubts
+from ...engine.voids.routes.doubts import doubts_of_pores, warn_of_wall
 from ...engine.voids.routes.exports import ROUTE_EXPORTS, route_plot
 from ...engine.voids.routes.ids import PoreTracker
 from ...engine.voids.routes.pores import ways_through
@@ -50,12 +50,10 @@ def _prepare(
     locate = None
     if through is not None:
         locate = locator(first, through) if isinstance(through, str) else carried(first, through)
-    doubts = Doubts()
-    doubts.of_wall(first)
+    warn_of_wall(first)
     return {
         "locate": locate,
         "orient": None if axis is None else turned(first, axis),
-        "doubts": doubts,
         "first": first.molecule.positions,
         "probe": probe,
     }
@@ -69,6 +67,7 @@ def _prepare(
         label="Pore {id}: bottleneck {bottleneck:.2f} Å, {length:.0f} Å long",
     ),
     prepare=_prepare,
+    thread_safe=True,
     tracker=PoreTracker,
     summarise=partial(summarise_routes, "pores", "bottleneck"),
     table=pore_table,
@@ -79,7 +78,6 @@ def pores(
     atoms: Atoms,
     locate: Locator | None,
     orient: Locator | None,
-    doubts: Doubts,
     first: Floats,
     probe: float,
 ) -> Record:
@@ -97,8 +95,7 @@ def pores(
 
     paths = ways_through(wall.centres, wall.radii, probe, through, axis)
     found = [describe(path) for path in paths]
-    doubts.of_pores(atoms.frame, found)
-    return {"pores": found}
+    return {"pores": found, "_warnings": doubts_of_pores(atoms.frame, found)}
 
 
 def find_pores(source: Any, *trajectories: str | os.PathLike[str], **options: Any) -> Results:

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,10 +13,11 @@ from ...engine.features import kinds
 from ...engine.features.analyses import Column, NothingToMeasure, Record, Things, analysis
 from ...engine.features.atoms import Atoms
 from ...engine.features.parameters import Parameter
+from ...engine.molecule.selections import index_selection
 from ...engine.numeric.arrays import Floats
 from ...engine.runtime.errors import InputError
 from ...engine.voids.routes.centre_lines import free_radii
-from ...engine.voids.routes.doubts import Doubts
+from ...engine.voids.routes.doubts import doubts_of_drift, doubts_of_tunnels, warn_of_wall
 from ...engine.voids.routes.exports import ROUTE_EXPORTS, route_plot
 from ...engine.voids.routes.ids import TunnelTracker
 from ...engine.voids.routes.starts import Locator, atoms_around, carried, locator, usual_start
@@ -69,21 +70,12 @@ def _prepare(
             first.topology.atom_label(first.rows[gaps.argmin()]),
             np.linalg.norm(found.start - place),
         )
-    doubts = Doubts()
-    doubts.of_wall(first)
+    warn_of_wall(first)
     fixed = not (start is None or isinstance(start, str))
-    site = carried(first, place) if fixed else None
-    around = "index " + " ".join(map(str, atoms_around(first, place)))
-
-    def drift(atoms: Atoms) -> float:
-        distance = 0.0 if site is None else float(np.linalg.norm(site(atoms) - place))
-        doubts.of_drift(atoms.frame, distance, around)
-        return distance
-
     return {
         "locate": locate,
-        "drift": drift,
-        "doubts": doubts,
+        "site": carried(first, place) if fixed else None,
+        "around": index_selection(atoms_around(first, place)),
         "first": first.molecule.positions,
         "probe": probe,
         "shell": found.shell or shell,  # a site that needs a larger one gets it in every frame
@@ -108,6 +100,7 @@ def _prepare(
         label="Tunnel {id}: bottleneck {bottleneck:.2f} Å, {length:.0f} Å long",
     ),
     prepare=_prepare,
+    thread_safe=True,
     check=_check,
     tracker=TunnelTracker,
     summarise=partial(summarise_routes, "tunnels", "throughput"),
@@ -118,8 +111,8 @@ def _prepare(
 def tunnels(
     atoms: Atoms,
     locate: Locator,
-    drift: Callable[[Atoms], float],
-    doubts: Doubts,
+    site: Locator | None,
+    around: str,
     first: Floats,
     probe: float,
     shell: float,
@@ -129,28 +122,28 @@ def tunnels(
     """Find the ways out of a buried site, and follow them through the frames."""
     wall = Wall(atoms, first)
     place = locate(atoms)
-    drifted = drift(atoms)
+    drift = 0.0 if site is None else float(np.linalg.norm(site(atoms) - place))
+    doubts = doubts_of_drift(atoms.frame, drift, around)
     found = ways_out(wall.centres, wall.radii, place, probe, shell, merge, roomy)
     if found.shell is None:
         where = ",".join(f"{x:.1f}" for x in place)
         raise NothingToMeasure(
             f"the start {where} is already outside, so no tunnel leads from it. "
             "Start deeper, or for a very open site raise --shell.",
-            {"start": place.tolist(), "widest": None, "tunnels": []},
+            {"start": place.tolist(), "widest": None, "tunnels": [], "_warnings": doubts},
         )
     record = {
         "start": found.start.tolist(),
         "moved": float(np.linalg.norm(found.start - place)),
         "room": float(free_radii(found.start[None], wall.centres, wall.radii)[0]),
-        "drift": drifted,
+        "drift": drift,
         "shell": found.shell,
         "widest": found.widest.radius,
         "widest_residues": wall.residues(found.widest.atoms),
         "_ligands_at_start": wall.ligands_at(place),
         "tunnels": [wall.describe(path) for path in found.paths],
     }
-    doubts.of_tunnels(atoms.frame, record)
-    return record
+    return record | {"_warnings": doubts | doubts_of_tunnels(atoms.frame, record)}
 
 
 def find_tunnels(

@@ -55,6 +55,7 @@ class _Prepared(NamedTuple):
     request: _Request
     merged: Merged | None
     arguments: Callable[[], Mapping[str, Any]]
+    warned: set[str]  # the topics of its records' warnings
 
 
 def setup(app: App) -> None:
@@ -164,7 +165,7 @@ def _start(world: World, request: _Request, coordinates: Coordinates) -> backgro
             check_required(analysis.all_parameters, values)
             return analysis.arguments(atoms_in(molecule.moment(first), assembly), values)
 
-        prepared = _Prepared(request, assembly, arguments)
+        prepared = _Prepared(request, assembly, arguments, set())
         world.add(request.owner, prepared)
 
     def measure() -> tuple[Atoms, Record] | None:
@@ -201,5 +202,9 @@ def _show(app: App, request: _Request, job: Job) -> None:
     with app.on_behalf_of(ANALYSES.plugin_of(analysis)):
         if (found := job.task.result()) is not None:
             atoms, record = found
-            merged = world.get(owner, _Prepared).merged
-            publish(app, owner, molecule, analysis, values, atoms, record, merged)
+            prepared = world.get(owner, _Prepared)
+            for topic, warning in record.get("_warnings", {}).items():
+                if topic not in prepared.warned and not world.has(owner, CloseUp):
+                    prepared.warned.add(topic)
+                    _log.warning("%s", warning)
+            publish(app, owner, molecule, analysis, values, atoms, record, prepared.merged)

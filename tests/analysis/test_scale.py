@@ -15,7 +15,7 @@ from support import DEMO, DEMO_PDB, DEMO_XTC, ROOT, until
 from cavitas.engine.analysis.analyst import Analyst
 from cavitas.engine.analysis.jobs import job_for
 from cavitas.engine.analysis.running import measure_frames
-from cavitas.engine.features.analyses import ANALYSES
+from cavitas.engine.features.analyses import ANALYSES, Analysis
 from cavitas.engine.scene.sources import scene_of
 
 
@@ -24,14 +24,14 @@ def timeless(text):
 
 
 def interrupt_at(monkeypatch, frame):
-    measure = Analyst.measure
+    line = Analysis.line
 
-    def interrupted(analyst, wanted):
-        if wanted == frame:
+    def interrupted(analysis, record, held):
+        if record["frame"] == frame:
             raise KeyboardInterrupt
-        return measure(analyst, wanted)
+        return line(analysis, record, held)
 
-    monkeypatch.setattr(Analyst, "measure", interrupted)
+    monkeypatch.setattr(Analysis, "line", interrupted)
 
 
 def test_jobs_give_exactly_the_serial_result(cavitas):

@@ -1,4 +1,4 @@
-"""Reasons why a result is not what it seems. Each is logged once in a run, not in every frame."""
+"""Reasons why a result is not what it seems. Those of a frame go into its record's "_warnings"."""
 
 import logging
 
@@ -20,57 +20,46 @@ def start_limits(record: Record) -> bool:
     return bool(record["widest"] > record["room"] - 2 * TOLERANCE)
 
 
-class Doubts:
-    def __init__(self) -> None:
-        self._told: set[str] = set()
+def warn_of_wall(wall: Atoms) -> None:
+    residues = wall.residues[of_kind(wall.topology, Kind.PROTEIN, Kind.NUCLEIC)[wall.rows]]
+    count = len(np.unique(residues))
+    if len(residues) < _FEWEST_ATOMS * count:
+        logging.getLogger("cavitas").warning(
+            "The wall has only %.1f atoms to a residue, as in a model of Cα atoms or beads. "
+            "Its ways and their radii are not those of the whole molecule.",
+            len(residues) / count,
+        )
 
-    def of_wall(self, wall: Atoms) -> None:
-        residues = wall.residues[of_kind(wall.topology, Kind.PROTEIN, Kind.NUCLEIC)[wall.rows]]
-        count = len(np.unique(residues))
-        if len(residues) < _FEWEST_ATOMS * count:
-            self._tell(
-                "The wall has only %.1f atoms to a residue, as in a model of Cα atoms or beads. "
-                "Its ways and their radii are not those of the whole molecule.",
-                len(residues) / count,
-            )
 
-    def of_drift(self, frame: int, drift: float, selection: str) -> None:
-        if drift > FAR_DRIFT:
-            self._tell(
-                "In frame %d the site has moved %.1f Å from the start, which is fixed in space. "
-                'To follow the site, start from atoms round it: --from "%s".',
-                frame,
-                drift,
-                selection,
-            )
+def doubts_of_drift(frame: int, drift: float, selection: str) -> dict[str, str]:
+    if drift <= FAR_DRIFT:
+        return {}
+    return {
+        "drift": f"In frame {frame} the site has moved {drift:.1f} Å from the start, which is "
+        f'fixed in space. To follow the site, start from atoms round it: --from "{selection}".'
+    }
 
-    def of_tunnels(self, frame: int, record: Record) -> None:
-        shortest = min((tunnel["length"] for tunnel in record["tunnels"]), default=np.inf)
-        if shortest < _SHORT:
-            self._tell(
-                "In frame %d the start is all but outside: a way out is only %.1f Å long. "
-                "Start deeper.",
-                frame,
-                shortest,
-            )
-        elif start_limits(record):
-            self._tell(
-                "In frame %d the widest way out is narrowest at the start itself, so its %.2f Å "
-                "is no gate. Start where there is more room, as --roomy tries to.",
-                frame,
-                record["widest"],
-            )
 
-    def of_pores(self, frame: int, pores: list[Record]) -> None:
-        if pores and pores[0]["bottleneck"] < TIGHT:
-            self._tell(
-                "In frame %d no pore lets a water pass (%.2f Å). Such a way may be a shut channel, "
-                "or only a crack between side chains, which most proteins have.",
-                frame,
-                TIGHT,
-            )
+def doubts_of_tunnels(frame: int, record: Record) -> dict[str, str]:
+    shortest = min((tunnel["length"] for tunnel in record["tunnels"]), default=np.inf)
+    if shortest < _SHORT:
+        return {
+            "shallow start": f"In frame {frame} the start is all but outside: a way out is only "
+            f"{shortest:.1f} Å long. Start deeper."
+        }
+    if start_limits(record):
+        return {
+            "narrow start": f"In frame {frame} the widest way out is narrowest at the start "
+            f"itself, so its {record['widest']:.2f} Å is no gate. Start where there is more room, "
+            "as --roomy tries to."
+        }
+    return {}
 
-    def _tell(self, message: str, *values: object) -> None:
-        if message not in self._told:
-            self._told.add(message)
-            logging.getLogger("cavitas").warning(message, *values)
+
+def doubts_of_pores(frame: int, pores: list[Record]) -> dict[str, str]:
+    if not pores or pores[0]["bottleneck"] >= TIGHT:
+        return {}
+    return {
+        "tight pore": f"In frame {frame} no pore lets a water pass ({TIGHT:.2f} Å). Such a way may "
+        "be a shut channel, or only a crack between side chains, which most proteins have."
+    }

@@ -52,7 +52,6 @@ class Finder:
         self._reach = reach
         self._listed = (min_score, at_least)
         self._roles = _roles_of(first)
-        self._warned = False
         if not len(self._roles.wall):
             raise InputError("the selection holds no heavy atom to make a wall of. Widen it.")
         _warn_if_plugged(first, self._roles.wall)
@@ -77,19 +76,14 @@ class Finder:
             lambda a, b: [frame.describe(each) for each in found[a:b]], len(found), 2
         )
         pockets = [pocket for block in blocks for pocket in block]
-        record = {"pockets": pockets, "_held": [each.shape.balls for each in found]}
-        if self._place is not None:
-            self._warn_if_empty(atoms, pockets[0])
+        record: Record = {"pockets": pockets, "_held": [each.shape.balls for each in found]}
+        if self._place is not None and is_in_the_open(pockets[0]):
+            record["_warnings"] = {
+                "open place": f"{atoms.molecule_name}: in frame {atoms.frame} the place lies in "
+                "open solvent, so its volume is 0. To stay with a site that a ligand leaves, give "
+                "a few of its residues or a point."
+            }
         return record | {"_followed": self._place is not None}
-
-    def _warn_if_empty(self, atoms: Atoms, pocket: Record) -> None:
-        if not self._warned and is_in_the_open(pocket):
-            self._warned = True
-            logging.getLogger("cavitas").warning(
-                "%s: in frame %d the place lies in open solvent, so its volume is 0. To stay with "
-                "a site that a ligand leaves, give a few of its residues or a point.",
-                *(atoms.molecule_name, atoms.frame),
-            )
 
 
 def is_in_the_open(pocket: Record) -> bool:

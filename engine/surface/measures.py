@@ -129,6 +129,12 @@ def _sum_resting(
 
 
 @helper
+def _nudge(cap: int, attempt: int) -> float:
+    """All the probes on one spindle torus pass through its cusps. Larger caps break that tie."""
+    return float(3.0**attempt * 1e-10 * (1 + math.sin(cap * cap + attempt)))
+
+
+@helper
 def _trim(probes: Probes, probe: int, contour: Contour, shapes: Doubles, following: Ints) -> int:
     """Write the arcs around a concave patch, loop by loop, and count them."""
     first = probes.cut_first[probe]
@@ -142,10 +148,7 @@ def _trim(probes: Probes, probe: int, contour: Contour, shapes: Doubles, followi
             )
             height = 0.0 if cap < 3 else probes.cuts[first + cap - 3, 3]
             store(contour.caps, cap, 0, axis)
-            # All the probes on one spindle torus pass through its cusps: a tie to be broken.
-            contour.caps[cap, 3] = height - 3.0**attempt * 1e-10 * (
-                1 + math.sin(cap * cap + attempt)
-            )
+            contour.caps[cap, 3] = height - _nudge(cap, attempt)
         arcs = trace(contour, 3 + stop - first)
         if arcs >= 0 and _chain(contour, arcs, shapes, following):
             return arcs
@@ -244,7 +247,8 @@ def _within_arcs(shapes: Doubles, first: int, stop: int, angle: float, centre: V
 def _within_triangle(spheres: Spheres, probes: Probes, probe: int, centre: Vec) -> _Spread:
     """For a concave patch that nothing trims, as three in four are. Any other's angle is -1.
 
-    Its sides are great circles, and its angle is that of Van Oosterom and Strackee (1983).
+    Its sides are great circles, and its angle is that of Van Oosterom and Strackee (1983). They are
+    nudged in as `_trim` would, so that the last digits do not depend on which of the two is used.
     """
     mean = (0.0, 0.0, 0.0)
     second = (0.0, 0.0, 0.0)
@@ -256,15 +260,18 @@ def _within_triangle(spheres: Spheres, probes: Probes, probe: int, centre: Vec) 
     cosines = 1 + dot(a, b) + dot(b, c) + dot(c, a)
     if cosines < _WELL_SHAPED:
         return _Spread(-1.0, mean, second)
+    angle = 2 * math.atan2(abs(dot(a, cross(b, c))), cosines)
     for side in range(3):
         normal = load(probes.sides, probe, 3 * side)
         chord = length(sub(b, a))
         swept = scale(unit(add(a, b)), chord)
-        mean = along(mean, normal, -math.asin(chord / 2))
+        half = math.asin(chord / 2)
+        angle -= 2 * half * _nudge(side, 1)
+        mean = along(along(mean, normal, -half), swept, -_nudge(side, 1))
         second = along(second, normal, -dot(swept, centre) / 6)
         second = along(second, swept, -dot(normal, centre) / 6)
         a, b, c = b, c, a
-    return _Spread(2 * math.atan2(abs(dot(a, cross(b, c))), cosines), mean, second)
+    return _Spread(angle, mean, second)
 
 
 @helper

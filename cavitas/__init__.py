@@ -30,6 +30,7 @@ __all__ = [
     "MapStyle",
     "Mesh",
     "Molecule",
+    "OccupancyResults",
     "Parameter",
     "Phase",
     "Playback",
@@ -53,6 +54,7 @@ __all__ = [
     "color_scheme",
     "find_cavities",
     "find_contacts",
+    "find_occupancy",
     "find_pockets",
     "find_pores",
     "find_tunnels",
@@ -102,6 +104,7 @@ if _TYPE_CHECKING:
     from .engine.runtime.errors import CavitasError
     from .systems.analyses.cavities import CavityResults, find_cavities
     from .systems.analyses.contacts import find_contacts
+    from .systems.analyses.occupancy import OccupancyResults, find_occupancy
     from .systems.analyses.pockets import PocketResults, find_pockets
     from .systems.analyses.pores import find_pores
     from .systems.analyses.tunnels import find_tunnels
@@ -123,6 +126,7 @@ _MODULES = {
     ".engine.runtime.errors": ("CavitasError",),
     ".systems.analyses.cavities": ("CavityResults", "find_cavities"),
     ".systems.analyses.contacts": ("find_contacts",),
+    ".systems.analyses.occupancy": ("OccupancyResults", "find_occupancy"),
     ".systems.analyses.pockets": ("PocketResults", "find_pockets"),
     ".systems.analyses.pores": ("find_pores",),
     ".systems.analyses.tunnels": ("find_tunnels",),

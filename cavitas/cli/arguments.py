@@ -285,7 +285,8 @@ def _analysis(analysis: Analysis, parser: ArgumentParser) -> None:
     add("--select", metavar="TEXT", help=f"the atoms to measure ({usual})")
     add("--frames", metavar="A:B:S", type=_frames, default=slice(None), help="B is left out (all)")
     _shape(parser)
-    add("-o", "--output", metavar="FILE", type=Path, help=".csv or .json; such a run can resume")
+    suffixes = " or ".join(analysis.output_suffixes)
+    add("-o", "--output", metavar="FILE", type=Path, help=f"{suffixes}; such a run can resume")
     add("--plot", metavar="FILE", type=Path, help=".png, .pdf or .svg")
     for export in analysis.exports:
         flag = f"--{export.name.replace('_', '-')}"

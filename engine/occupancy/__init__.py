@@ -1,0 +1,1 @@
+"""Where atoms, or open pocket space, are found over a trajectory's superposed frames."""

@@ -1,0 +1,139 @@
+"""Frames side by side give what a serial run gives, and plugins still get one frame at a time."""
+
+import re
+import threading
+
+import numba
+import numpy as np
+import pytest
+from support import DEMO_PDB, DEMO_XTC
+
+import cavitas as api
+from cavitas.engine.analysis import analyst, spools
+from cavitas.engine.features.analyses import ANALYSES
+from cavitas.engine.runtime.errors import InputError
+from cavitas.engine.surface.walls import Walls
+
+COMMANDS = [
+    ("cavities",),
+    ("pockets",),
+    ("tunnels", "--from", "ligand"),
+    ("pores",),
+    ("contacts",),
+    ("occupancy", "--select", "ligand", "--margin", 0, "--around", "resid 25"),
+]
+
+
+def cores(monkeypatch, count):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
+
+
+def outputs(cavitas, command, path):
+    status, out, err = cavitas(
+        *command, DEMO_PDB, DEMO_XTC, "--frames", ":18:3", "--json", "-o", path
+    )
+    assert status == 0 and out.count('{"frame": ') >= 6
+    warnings = [line for line in re.findall("cavitas: .*", err) if "Compiling" not in line]
+    return re.sub(r'"build_ms": [\d.]+', "", out), path.read_bytes(), warnings
+
+
+@pytest.fixture
+def declare():
+    made = []
+    yield lambda function, **settings: made.append(api.analysis(function, **settings)) or made[-1]
+    for each in made:
+        ANALYSES.remove(each)
+
+
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
+def test_threads_change_no_byte_and_no_warning(cavitas, monkeypatch, tmp_path, command):
+    threads = set()
+    measure = type(ANALYSES.get(command[0])).measure
+
+    def watched(*arguments):
+        threads.add(threading.current_thread())
+        return measure(*arguments)
+
+    monkeypatch.setattr(type(ANALYSES.get(command[0])), "measure", watched)
+    cores(monkeypatch, 4)
+    threaded = outputs(cavitas, command, tmp_path / "a.csv")
+    assert threads - {threading.current_thread()}
+    cores(monkeypatch, 1)
+    assert outputs(cavitas, command, tmp_path / "a.csv") == threaded
+
+
+def test_a_plugin_gets_its_frames_in_order_on_the_calling_thread(declare, monkeypatch):
+    cores(monkeypatch, 4)
+    calls = []
+
+    def watching(atoms):
+        calls.append((atoms.frame, threading.current_thread()))
+        return {"calls": len(calls)}
+
+    declare(watching)(DEMO_PDB, DEMO_XTC, frames=slice(8))
+    assert calls == [(frame, threading.current_thread()) for frame in range(8)]
+
+
+def test_frames_too_large_for_memory_take_turns(declare, monkeypatch):
+    cores(monkeypatch, 4)
+    monkeypatch.setattr(analyst, "_MOST_ATOMS_AT_ONCE", 4000)
+    here = threading.current_thread()
+    where = declare(
+        lambda atoms: {"here": threading.current_thread() is here}, name="where", thread_safe=True
+    )
+    assert where(DEMO_PDB, DEMO_XTC, frames=slice(6)).here.all()
+    assert not where(DEMO_PDB, DEMO_XTC, frames=slice(6), select="name CA").here.any()
+
+
+def test_frames_are_linked_across_a_skipped_one_and_kept_up_to_a_fault(
+    declare, monkeypatch, tmp_path
+):
+    cores(monkeypatch, 4)
+
+    def linked(atoms):
+        if atoms.frame == 2:
+            raise InputError("not this one")
+        return {"inverse": 1 / (7 - atoms.frame), "_held": atoms.frame}
+
+    chain = declare(linked, thread_safe=True, overlap=lambda before, after: [before, after])
+    links = [record["_overlap"] for record in chain(DEMO_PDB, DEMO_XTC, frames=slice(5)).records]
+    assert links == [[None, 0], [0, 1], [1, 3], [3, 4]]
+    with pytest.raises(api.CavitasError, match="frame 7"):
+        chain(DEMO_PDB, DEMO_XTC, checkpoint=tmp_path / "kept")
+    assert len((tmp_path / "kept").read_text().splitlines()) == 1 + 7
+
+
+def test_without_room_to_spool_the_records_are_tracked_anew(cavitas, monkeypatch, tmp_path):
+    spooled = outputs(cavitas, ["cavities"], tmp_path / "a.csv")
+
+    def refuse(**_):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(spools.tempfile, "TemporaryFile", refuse)
+    assert outputs(cavitas, ["cavities"], tmp_path / "a.csv") == spooled
+
+
+def test_remembered_walls_match_dense_arithmetic():
+    random = np.random.default_rng(4)
+    walls = Walls()
+    weights = np.zeros((12, 40))
+    compared = 0
+    for _ in range(60):
+        ids = random.permutation(12).tolist()
+        present = {id: random.choice(40, 9, replace=False).tolist() for id in ids[:6]}
+        away = ids[6:11]
+        found = {(a, b): cosine for a, b, cosine, _ in walls.like(present, away, 0.3)}
+        cosines = {
+            (number, id): weights[id, wall].sum() / (3 * np.linalg.norm(weights[id]))
+            for number, wall in present.items()
+            for id in away
+            if weights[id].any()
+        }
+        assert found == pytest.approx({pair: c for pair, c in cosines.items() if c >= 0.3})
+        compared += len(found)
+        walls.remember(present, away)
+        weights[ids[11]] = 0
+        for id, wall in present.items():
+            weights[id] *= 0.9 * (weights[id] > 0.1)
+            weights[id, wall] += 1
+    assert compared > 100

@@ -20,12 +20,14 @@ def covered_columns(ids: NDArray[np.uint32]) -> Ints:
 
 def strips_over(columns: Ints, width: int, margin: int = 0, bottom: int = 0) -> list[Area]:
     """Areas that hold those columns, and `margin` pixels around them. Row 0 is at `bottom`."""
+    filled = columns[:, 0] < columns[:, 1]
+    starts = np.where(filled, columns[:, 0], width + margin).tolist()
+    stops = np.where(filled, columns[:, 1], -margin).tolist()
     strips = []
     for row in range(0, len(columns), STRIP):
-        near = columns[max(row - margin, 0) : row + STRIP + margin]
-        starts, stops = near[near[:, 0] < near[:, 1]].T
-        if len(starts):
-            left = max(int(starts.min()) - margin, 0)
-            right = min(int(stops.max()) + margin, width)
+        near = slice(max(row - margin, 0), row + STRIP + margin)
+        left = max(min(starts[near]) - margin, 0)
+        right = min(max(stops[near]) + margin, width)
+        if left < right:
             strips.append(Area(left, bottom + row, right - left, min(STRIP, len(columns) - row)))
     return strips

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .batches import Draw
+from .calls import clear
 from .context import OLDEST, Gpu
 from .targets import Targets, pixel_texture
 
@@ -34,8 +35,7 @@ class DepthPeeling:
         ctx.enable_only(moderngl.DEPTH_TEST)
         while True:
             buffer.scissor = area
-            buffer.use()
-            buffer.clear(viewport=area)
+            clear(buffer)
             inputs = {"u_peeled": before.color_attachments[0], "u_is_first_peel": len(layers) == 1}
             draw(inputs, OLDEST, ["PEEL"])
             x, y, found = _read(buffer, area)

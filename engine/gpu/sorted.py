@@ -1,226 +1,314 @@
 """Transparency from lists that the CPU sorts: for software renderers, and for OpenGL 4.1.
 
-Band by band of the picture:
-
-1. numba casts the surfaces' patches, drops what the opaque picture hides, and sorts the rest,
+1. surface/corners.frag paints each patch's corners.
+2. Tile by tile, numba casts the patches, drops what the opaque picture hides, and sorts the rest,
    together with the fragments that other shaders have drawn.
-2. surface/cast.frag shades each hit once. Hits lie target by target, so that each has a draw call
+3. surface/cast.frag shades each hit once. Hits lie surface by surface, so that each has a draw call
    with its own colours, opacity and place.
-3. transparency/sorted.frag blends each pixel's list.
+4. transparency/sorted.frag blends each pixel's list.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple, TypeAlias
+from weakref import WeakKeyDictionary
 
 import moderngl
 import numpy as np
-from numpy.typing import NDArray
 
-from ..numeric.arrays import Ints
-from ..numeric.kernels import in_blocks
+from ..numeric.arrays import Floats, Ints
+from ..numeric.kernels import side_by_side
 from ..runtime.errors import GraphicsError
 from .batches import Copy, Inputs, PatchBatch, ScreenPass
-from .casting import KINDS, Area, Band, Lens, Target, aim_at
+from .casting import KINDS, LINE, TILE_HEIGHT, TILE_WIDTH, Area, Lens, Target, Tile, aim_at
+from .casting.lists import PIXEL, Words
+from .casting.patches import CORNERS, LABELS
 from .context import Gpu
-from .coverage import STRIP, strips_over
+from .coverage import strips_over
+from .tables import upload_table
 from .targets import Targets, pixel_texture
 
-Capture: TypeAlias = Callable[[range], NDArray[np.uint32]]  # the fragments drawn in some rows
+Capture: TypeAlias = Callable[[range], Words]  # the fragments drawn in some rows
 
-_BAND_PIXELS = 2**16  # so that its lists stay in the cache
-_BANDS = 32  # that are held at a time
-_NARROWEST = 256  # texels to a line of the store; a draw wastes up to a few lines
-_TALLEST = 8192
+_TILES = 8  # that are shaded and blended at a time
+_LINES = 4096  # of their hits, unless one tile needs more
+_CAPTURED_PIXELS = 2**21  # at a time
 _NOTHING_DRAWN = np.empty((0, 5), np.uint32)
 
 
 class Cast(NamedTuple):
-    """One copy of a batch of patches."""
+    """A surface or a skin, and the places in which it is drawn."""
 
-    batch: PatchBatch
-    copy: Copy
+    batches: Sequence[PatchBatch]  # one for each kind of patch
+    copies: Sequence[Copy]
     inputs: Inputs
     defines: tuple[str, ...]
-    # An opaque surface that the focus clears has no transparent fragment beyond this depth. Up to
-    # it only the shader can tell which are, so it gets them all.
-    clear_to: float | None = None
+    outer_from: float  # the depth up to which its outer surface is cut away, or is opaque
 
 
-class _Aimed(NamedTuple):
-    cast: Cast
-    target: Target
-    reach: Ints  # the first column and the stop, then the same of rows
+class _Group(NamedTuple):
+    """One copy of a surface."""
+
+    targets: list[Target]
+    reach: Area
+    inputs: Inputs
+    defines: tuple[str, ...]
+
+
+class _Job(NamedTuple):
+    area: Area
+    drawn: Words
+
+
+class _Stored(NamedTuple):
+    """A tile whose lists are in the store."""
+
+    area: Area
+    first_line: int
+    columns: Ints
 
 
 class SortedLists:
     def __init__(self, gpu: Gpu) -> None:
         self._ctx = gpu.ctx
-        self._shade = ScreenPass(gpu, "surface/cast")
-        self._blend = ScreenPass(gpu, "transparency/sorted")
-        self._bands: list[Band] = []
-        self._store = _Store(gpu.ctx, 1)
-        self._lists = pixel_texture(gpu.ctx, (1, 1), 4, "u4")
-        self._opaque_ids = pixel_texture(gpu.ctx, (1, 1), 1, "u4")
+        self._paint = ScreenPass(gpu, "surface/corners")
+        self._corners: WeakKeyDictionary[PatchBatch, _Corners] = WeakKeyDictionary()
+        self._store = _Store(gpu)
+        self._spare: list[Tile] = []
 
     def compose(
         self, targets: Targets, lens: Lens, casts: Sequence[Cast], capture: Capture | None
     ) -> None:
         """Blend `casts`, and what `capture` gives, over `targets`."""
-        aimed = [_aim(cast, lens, targets.size) for cast in casts]
+        groups = [group for cast in casts for group in self._aim(cast, lens, targets.size)]
         width, height = targets.size
-        whole = Area(0, 0, width, height) if capture else _around(aimed)
-        if whole.width <= 0:
-            return
-        if self._opaque_ids.size != targets.size:
-            self._opaque_ids = pixel_texture(self._ctx, targets.size, 1, "u4")
-        areas = _split(whole)
-        for start in range(0, len(areas), _BANDS):
-            some = areas[start : start + _BANDS]
-            rows = range(some[0].bottom, some[-1].bottom + some[-1].height)
-            bands = self._place(targets, some)
-            _fill(bands, aimed, capture(rows) if capture else _NOTHING_DRAWN)
-            for band in bands:
-                if band.count:
-                    self._send(band)
-                    self._shade_hits(band, _within(aimed, band.area))
-                    self._blend_lists(band, targets)
+        step = TILE_HEIGHT * max(_CAPTURED_PIXELS // (width * TILE_HEIGHT), 1)
+        self._store.forget()
+        for bottom in range(0, height, step):
+            rows = range(bottom, min(bottom + step, height))
+            jobs = _tiled(width, rows, capture(rows) if capture else _NOTHING_DRAWN)
+            while jobs:
+                jobs = self._run(targets, jobs, groups)
+        self._store.draw(targets, groups)
 
-    def _place(self, targets: Targets, areas: list[Area]) -> list[Band]:
-        """Give each area a band, and what it needs of the opaque picture."""
-        self._bands += [Band() for _ in range(len(areas) - len(self._bands))]
+    def _aim(self, cast: Cast, lens: Lens, size: tuple[int, int]) -> Iterator[_Group]:
+        first = cast.batches[0]
+        corners = self._corners.setdefault(first, _Corners())
+        corners.paint(self._ctx, self._paint, cast)
+        for copy in cast.copies:
+            targets = _targets_of(cast, copy, lens)
+            reach = _around([aim_at(target, size) for target in targets])
+            inputs = {**cast.inputs, **first.inputs, **copy.inputs, **corners.textures}
+            yield _Group(targets, reach, inputs, cast.defines)
+
+    def _run(self, targets: Targets, jobs: list[_Job], groups: list[_Group]) -> list[_Job]:
+        """Returns the halves of the jobs that had too many hits."""
+        halves = []
         self._ctx.finish()  # see Targets
-        for band, area in zip(self._bands, areas, strict=False):
-            band.place(area)
-            targets.gbuffer.read_into(band.geometry, area, 4, attachment=1, dtype="f4")
-            # The blend writes ids, so it must read the old ones from elsewhere.
-            self._opaque_ids.write(targets.gbuffer.read(area, 1, attachment=2, dtype="u4"), area)
-        return self._bands[: len(areas)]
 
-    def _send(self, band: Band) -> None:
-        if band.count > self._store.capacity:
-            self._store = _Store(self._ctx, band.count)
-        _write(self._store.hits, band.hits[: band.count])
-        _write(self._store.entries, band.entries[: band.count])
-        _write(self._store.layers, np.ascontiguousarray(band.drawn))
-        _, _, width, height = band.area
-        if width > self._lists.width or height > self._lists.height:
-            size = max(width, self._lists.width), max(height, self._lists.height)
-            self._lists = pixel_texture(self._ctx, size, 4, "u4")
-        self._lists.write(band.lists[: width * height].view(np.uint8), (0, 0, width, height))
+        def tasks() -> Iterator[Callable[[], tuple[_Job, Tile, list[int], bool]]]:
+            for job in jobs:
+                near = [n for n, group in enumerate(groups) if _overlap(group.reach, job.area)]
+                if near or len(job.drawn):
+                    tile = self._spare.pop() if self._spare else Tile()
+                    tile.area = job.area
+                    targets.gbuffer.read_into(tile.geometry, job.area, 4, attachment=1, dtype="f4")
+                    targets.gbuffer.read_into(tile.ids, job.area, 1, attachment=2, dtype="u4")
+                    yield partial(fill, job, tile, near)
 
-    def _shade_hits(self, band: Band, aimed: list[_Aimed]) -> None:
-        store = self._store
-        store.buffer.use()
-        self._ctx.enable_only(moderngl.NOTHING)
-        for ((batch, copy, inputs, defines, _), *_), hits in zip(aimed, band.ranges, strict=True):
-            if hits:
-                own = {"u_hits": store.hits, "u_patches": batch.table()}
-                self._shade.draw_within(
-                    _texels(hits, store.hits.width),
-                    {**inputs, **batch.inputs, **copy.inputs, **own},
-                    *("TRANSPARENT", batch.kind.upper(), *defines),
-                )
+        def fill(job: _Job, tile: Tile, near: list[int]) -> tuple[_Job, Tile, list[int], bool]:
+            return job, tile, near, tile.fill(job.drawn, [groups[n].targets for n in near])
 
-    def _blend_lists(self, band: Band, targets: Targets) -> None:
-        store = self._store
-        inputs = {
-            "u_lists": self._lists,
-            "u_corner": band.area[:2],
-            "u_entries": store.entries,
-            "u_layers": store.layers,
-            "u_line_bits": store.layers.width.bit_length() - 1,
-            "u_geometry": targets.geometry,
-            "u_opaque_ids": self._opaque_ids,
-        }
-        strips = strips_over(band.columns, targets.size[0], bottom=band.area.bottom)
-        targets.cover(band.columns, band.area.bottom)
-        targets.layered.use()
-        self._ctx.enable_only(moderngl.BLEND)
-        self._blend.draw_within(strips, inputs)
+        for outcome in side_by_side(tasks()):
+            job, tile, near, fitted = outcome()
+            if not fitted:
+                halves += _halved(job)
+            elif tile.lines[-1].stop:
+                if not self._store.has_room_for(tile):
+                    self._store.draw(targets, groups)
+                self._store.add(tile, near)
+            self._spare.append(tile)
+        return halves
+
+
+class _Corners:
+    """The colours and the items at the corners of a surface's patches."""
+
+    def __init__(self) -> None:
+        self.textures: dict[str, moderngl.Texture] = {}
+        self._rows: Floats | None = None
+        self._atoms: moderngl.Texture | None = None
+        self._buffer: moderngl.Framebuffer | None = None
+
+    def paint(self, ctx: moderngl.Context, painter: ScreenPass, cast: Cast) -> None:
+        first = cast.batches[0]
+        if self._atoms is None or self._rows is not first.rows:  # the kinds are written together
+            self._rows = first.rows
+            self._atoms = upload_table(ctx, np.vstack([*map(_atoms_of, cast.batches)]), self._atoms)
+        if self._buffer is None or self._buffer.size != self._atoms.size:
+            self.textures = {
+                "u_corner_colors": pixel_texture(ctx, self._atoms.size, 4, "u4"),
+                "u_corner_items": pixel_texture(ctx, self._atoms.size, 4, "f4"),
+            }
+            self._buffer = ctx.framebuffer([*self.textures.values()])
+        self._buffer.use()
+        ctx.enable_only(moderngl.NOTHING)
+        count = sum(batch.count for batch in cast.batches)
+        width = self._atoms.width
+        used = Area(0, 0, min(count, width), count // width + 1)
+        painter.draw_within([used], {**cast.inputs, **first.inputs, "u_corners": self._atoms})
 
 
 class _Store:
-    """A band's hits, its lists' entries and its layers: arrays, line after line in textures."""
+    """The lists of several tiles, in textures, until they are drawn."""
 
-    def __init__(self, ctx: moderngl.Context, count: int) -> None:
-        self.capacity = max(1 << (count - 1).bit_length(), _NARROWEST)
-        width = max(self.capacity // _TALLEST, _NARROWEST)
-        if width > _TALLEST // 2:
-            raise GraphicsError("The picture has too many layers. Show fewer transparent things.")
-        size = width, self.capacity // width
-        self.hits = pixel_texture(ctx, size, 4, "u4")
-        self.entries = pixel_texture(ctx, size, 2, "u4")
-        self.layers = pixel_texture(ctx, size, 4, "u4")
-        self.buffer = ctx.framebuffer([self.layers])
+    def __init__(self, gpu: Gpu) -> None:
+        self._ctx = gpu.ctx
+        self._shade = ScreenPass(gpu, "surface/cast")
+        self._blend = ScreenPass(gpu, "transparency/sorted")
+        self._lists = pixel_texture(gpu.ctx, (TILE_WIDTH, _TILES * TILE_HEIGHT), 4, "u4")
+        self._make_room(_LINES)
+        self._tiles: list[_Stored] = []
+        self._unshaded: dict[int, list[tuple[Area, Area]]] = defaultdict(list)  # by group
+        self._line = 0  # the first that is free
+
+    def _make_room(self, lines: int) -> None:
+        size = LINE, 1 << (lines - 1).bit_length()
+        self._hits = pixel_texture(self._ctx, size, 4, "u4")
+        self._links = pixel_texture(self._ctx, size, 1, "i4")
+        self._layers = pixel_texture(self._ctx, size, 4, "u4")
+        self._buffer = self._ctx.framebuffer([self._layers])
+
+    def forget(self) -> None:
+        self._tiles.clear()
+        self._unshaded.clear()
+        self._line = 0
+
+    def has_room_for(self, tile: Tile) -> bool:
+        return len(self._tiles) < _TILES and self._line + tile.lines[-1].stop <= self._hits.height
+
+    def add(self, tile: Tile, groups: list[int]) -> None:
+        """The store must have room, or be empty."""
+        count = tile.lines[-1].stop
+        if count > self._hits.height:
+            self._make_room(count)
+        drawn, *cast = tile.lines
+        if drawn:
+            self._layers.write(tile.texels[: LINE * len(drawn)], self._texels(drawn))
+        if rest := range(drawn.stop, count):
+            self._hits.write(tile.texels[LINE * rest.start : LINE * count], self._texels(rest))
+        self._links.write(tile.links[: LINE * count], self._texels(range(count)))
+        slot = Area(0, len(self._tiles) * TILE_HEIGHT, TILE_WIDTH, TILE_HEIGHT)
+        self._lists.write(tile.lists.view(np.uint8), slot)
+        for group, lines in zip(groups, cast, strict=True):
+            if lines:
+                self._unshaded[group].append((tile.area, self._texels(lines)))
+        self._tiles.append(_Stored(tile.area, self._line, tile.columns))
+        self._line += count
+
+    def _texels(self, lines: range) -> Area:
+        """Where those lines of the next tile go."""
+        return Area(0, self._line + lines.start, LINE, len(lines))
+
+    def draw(self, targets: Targets, groups: list[_Group]) -> None:
+        """Shade and blend all that it holds, which leaves it empty."""
+        self._shade_hits(groups)
+        self._blend_lists(targets)
+        self.forget()
+
+    def _shade_hits(self, groups: list[_Group]) -> None:
+        self._buffer.use()
+        self._ctx.enable_only(moderngl.NOTHING)
+        for number, parts in self._unshaded.items():
+            group = groups[number]
+            defines = "TRANSPARENT", *group.defines
+            self._shade.draw_within([], {**group.inputs, "u_hits": self._hits}, *defines)
+            for area, texels in parts:
+                self._shade.draw_within([texels], {"u_tile": (area.left, area.bottom)}, *defines)
+
+    def _blend_lists(self, targets: Targets) -> None:
+        if not self._tiles:
+            return
+        targets.layered.use()
+        self._ctx.enable_only(moderngl.BLEND)
+        textures = {"u_lists": self._lists, "u_layers": self._layers, "u_links": self._links}
+        self._blend.draw_within([], textures)
+        for slot, (area, first_line, columns) in enumerate(self._tiles):
+            shift = -area.left, slot * TILE_HEIGHT - area.bottom
+            strips = strips_over(columns, targets.size[0], bottom=area.bottom)
+            self._blend.draw_within(strips, {"u_shift": shift, "u_first_line": first_line})
+            targets.cover(columns, area.bottom)
 
 
-def _texels(items: range, width: int) -> list[Area]:
-    """Where those of an array lie in a texture: the end of a line, whole lines, and a start."""
-    areas = []
-    while items:
-        line, column = divmod(items.start, width)
-        count = min(len(items), width - column)
-        lines = len(items) // width if count == width else 1
-        areas.append(Area(column, line, count, lines))
-        items = items[count * lines :]
-    return areas
+def _atoms_of(batch: PatchBatch) -> Floats:
+    """[patches, 4]: the atoms at three corners, and the region."""
+    kind = KINDS.index(batch.kind)
+    return batch.rows[:, np.add(4 * LABELS[kind], (*CORNERS[kind], 3))]
 
 
-def _write(texture: moderngl.Texture, items: NDArray[Any]) -> None:
-    for area in _texels(range(len(items)), texture.width):
-        start = area.bottom * texture.width
-        texture.write(items[start : start + area.width * area.height].view(np.uint8), area)
+def _targets_of(cast: Cast, copy: Copy, lens: Lens) -> list[Target]:
+    targets = []
+    first_patch = 0
+    for batch in cast.batches:
+        assert batch.trims is not None
+        target = Target(
+            kind=KINDS.index(batch.kind),
+            table=batch.rows.reshape(-1, 4),
+            stride=batch.rows.shape[1] // 4,
+            first_patch=first_patch,
+            trims=batch.trims,
+            probe=float(batch.inputs["u_probe"]),
+            to_view=np.ascontiguousarray(copy.matrix),
+            lens=lens,
+            outer_from=cast.outer_from,
+            reach=np.empty((batch.count, 4), np.int32),
+        )
+        targets.append(target)
+        first_patch += batch.count
+    return targets
 
 
-def _aim(cast: Cast, lens: Lens, size: tuple[int, int]) -> _Aimed:
-    batch = cast.batch
-    assert batch.trims is not None
-    if cast.clear_to is not None:
-        lens = lens._replace(far=min(lens.far, cast.clear_to))
-    target = Target(
-        KINDS.index(batch.kind),
-        batch.rows.reshape(-1, 4),
-        batch.rows.shape[1] // 4,
-        batch.trims,
-        float(batch.inputs["u_probe"]),
-        np.ascontiguousarray(cast.copy.matrix),
-        lens,
-        keeps_hidden=cast.clear_to is not None,
-        reach=np.empty((batch.count, 4), np.int32),
-    )
-    return _Aimed(cast, target, aim_at(target, size))
-
-
-def _around(aimed: list[_Aimed]) -> Area:
-    reaches = np.array([each.reach for each in aimed])
-    left, _, bottom, _ = reaches.min(axis=0).tolist()
-    _, right, _, top = reaches.max(axis=0).tolist()
+def _around(areas: list[Area]) -> Area:
+    """Those with no width do not count."""
+    areas = [area for area in areas if area.width] or [Area(0, 0, 0, 0)]
+    left = min(area.left for area in areas)
+    bottom = min(area.bottom for area in areas)
+    right = max(area.left + area.width for area in areas)
+    top = max(area.bottom + area.height for area in areas)
     return Area(left, bottom, right - left, top - bottom)
 
 
-def _split(area: Area) -> list[Area]:
-    """Into bands of whole strips, and into eight at least, so that threads share the work."""
-    height = min(_BAND_PIXELS // area.width, area.height // 8 + STRIP)
-    height = max(height - height % STRIP, STRIP)
-    top = area.bottom + area.height
-    return [
-        area._replace(bottom=bottom, height=min(height, top - bottom))
-        for bottom in range(area.bottom, top, height)
+def _overlap(one: Area, other: Area) -> bool:
+    return (
+        -other.width < other.left - one.left < one.width
+        and -other.height < other.bottom - one.bottom < one.height
+    )
+
+
+def _tiled(width: int, rows: range, drawn: Words) -> list[_Job]:
+    """The tiles of those rows, each with its own fragments."""
+    lefts = range(0, width, TILE_WIDTH)
+    areas = [
+        Area(left, bottom, min(TILE_WIDTH, width - left), min(TILE_HEIGHT, rows.stop - bottom))
+        for bottom in rows[::TILE_HEIGHT]
+        for left in lefts
     ]
+    pixels = drawn[:, PIXEL]
+    tile_rows = ((pixels >> 16) - rows.start) // TILE_HEIGHT
+    tiles = (tile_rows * len(lefts) + (pixels & 0xFFFF) // TILE_WIDTH).astype(np.uint16)
+    stops = np.bincount(tiles, minlength=len(areas)).cumsum()
+    in_order = drawn.take(np.argsort(tiles, kind="stable"), axis=0)
+    return list(map(_Job, areas, np.split(in_order, stops[:-1])))
 
 
-def _within(aimed: list[_Aimed], area: Area) -> list[_Aimed]:
-    top = area.bottom + area.height
-    return [each for each in aimed if each.reach[2] < top and each.reach[3] > area.bottom]
-
-
-def _fill(bands: list[Band], aimed: list[_Aimed], drawn: NDArray[np.uint32]) -> None:
-    # A thread takes the next band when it is free. The middle ones are the slowest, so go first.
-    order = sorted(range(len(bands)), key=lambda number: abs(number - (len(bands) - 1) / 2))
-    waiting = iter([bands[number] for number in order])
-
-    def fill(*_: int) -> None:
-        for band in waiting:
-            band.fill([each.target for each in _within(aimed, band.area)], drawn)
-
-    in_blocks(fill, len(bands), smallest=1)
+def _halved(job: _Job) -> list[_Job]:
+    left, bottom, width, height = job.area
+    if height == 1:
+        raise GraphicsError("The picture has too many layers. Show fewer transparent things.")
+    half = height // 2
+    is_low = job.drawn[:, PIXEL] >> 16 < bottom + half
+    return [
+        _Job(Area(left, bottom, width, half), job.drawn[is_low]),
+        _Job(Area(left, bottom + half, width, height - half), job.drawn[~is_low]),
+    ]

@@ -1,6 +1,7 @@
 // Eight cones from each cell through the occupancy pyramid (Hermosilla et al. 2015, section 5).
 // The picture is the volume's slices, one above another. What the cones see is kept as a mean,
 // in w, and a gradient, in xyz, so that it can be weighted by any normal later.
+#define HANDED_DOWN
 
 uniform sampler3D u_level1, u_level2, u_level3;  // each that level alone, or the whole pyramid
 uniform ivec3 u_cells;

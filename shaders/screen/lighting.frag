@@ -1,4 +1,5 @@
 // From the G-buffer to the lit opaque picture, with premultiplied alpha.
+#define HANDED_DOWN
 #include "lib/lighting.glsl"
 #include "outline.glsl"
 
@@ -6,7 +7,10 @@ uniform sampler2D u_albedo;
 uniform sampler2D u_geometry;
 uniform float u_backdrop;  // the background's alpha
 
-out vec4 o_color;
+layout(location = 0) out vec4 o_color;
+#ifdef UNDER_GLASS
+layout(location = 1) out vec4 o_glass;  // see glass_outline.frag
+#endif
 
 // Less than 1 in the haze around a focus. See lib/emit.glsl.
 float presenceAt(ivec2 pixel) {
@@ -40,5 +44,8 @@ void main() {
     o_color = geometry.w > 0.0 ? vec4(color, 1.0) : vec4(u_background, 1.0) * u_backdrop;
 #ifdef SILHOUETTES
     o_color = mix(o_color, vec4(INK, 1.0), outlineAt(pixel));
+#endif
+#ifdef UNDER_GLASS
+    o_glass = vec4(geometry.w, 0.0, 0.0, 1.0);
 #endif
 }

@@ -1,39 +1,32 @@
-// Shade the hits that the CPU found on one kind of patch: CONVEX, TOROIDAL or CONCAVE.
+// Shade the hits that the CPU found on a surface.
 // A texel here is a hit, and no pixel of the picture. See engine/gpu/sorted.py.
+#define HANDED_DOWN
+#define VIEW_SPACE
+#include "lib/table.glsl"
 #include "points.glsl"
-#include "paint.glsl"
 
-uniform usampler2D u_hits;    // the pixel, the depth, and where the patch starts in u_patches
-uniform sampler2D u_patches;  // the rows that each kind's vertex shader names
+uniform usampler2D u_hits;  // HIT of engine/gpu/casting/lists.py
+uniform vec2 u_tile;        // its first pixel
+uniform usampler2D u_corner_colors;  // by patch, from corners.frag
+uniform sampler2D u_corner_items;
 
 out uvec4 o_layer;
 
-Fragment fragmentAt(vec3 position, int start) {
-    vec4 centre = row(u_patches, start + 4);
-    vec3 point = position - centre.xyz;
-#if defined(CONVEX)
-    vec4 labels = row(u_patches, start + 5);
-    return onConvex(point, centre, paint(labels.z, labels.w), labels.w);
-#elif defined(TOROIDAL)
-    vec3 axis = row(u_patches, start + 3).xyz;
-    vec2 ends = row(u_patches, start + 5).xy;
-    vec4 labels = row(u_patches, start + 6);
-    mat2x4 paints = mat2x4(paint(labels.x, labels.w), paint(labels.y, labels.w));
-    return onTorus(point, centre.xyz, axis, ends, paints, labels.w);
-#else
-    mat3x4 sides = mat3x4(row(u_patches, start + 5), row(u_patches, start + 6), row(u_patches, start + 7));
-    vec4 labels = row(u_patches, start + 9);
-    mat3x4 paints = mat3x4(paint(labels.z, labels.w), paint(labels.x, labels.w), paint(labels.y, labels.w));
-    return onConcave(point, centre, mat3(sides), transpose(sides)[3], paints, labels.w);
-#endif
-}
-
 void main() {
     uvec4 hit = texelFetch(u_hits, ivec2(gl_FragCoord.xy), 0);
-    float depth = uintBitsToFloat(hit.y);
-    vec3 inView = viewPosition(vec2(hit.x & 0xffffu, hit.x >> 16) + 0.5, depth);
-    Fragment fragment = fragmentAt(u_eye + inView * mat3(u_model_view), int(hit.z));
-    Layer layer = layerOf(fragment);
-    layer.depth = depth;  // to the last bit, since the lists were sorted by it
-    o_layer = isLeftOut(fragment) ? uvec4(0u) : layerAsTexel(layer);
+    float depth = uintBitsToFloat(hit.x);
+    vec4 spot = vec4((ivec4(hit.y) >> ivec4(0, 8, 16, 24)) & 255);
+    vec3 normal = normalize(vec3((ivec3(hit.z) >> ivec3(0, 10, 20)) & 1023) - 512.0);
+    vec3 position = viewPosition(u_tile + spot.xy + 0.5, depth);
+
+    uvec4 colors = texelFetch(u_corner_colors, ivec2(hit.w & 4095u, hit.w >> 12), 0);
+    vec4 items = row(u_corner_items, int(hit.w));
+    vec3 shares = vec3(255.0 - spot.z - spot.w, spot.zw) / 255.0;
+    vec3 color = (mat3x4(unpackUnorm4x8(colors.x), unpackUnorm4x8(colors.y), unpackUnorm4x8(colors.z)) * shares).rgb;
+    color.r *= uintBitsToFloat(colors.w);
+    float most = max(shares.x, max(shares.y, shares.z));
+    float item = shares.x == most ? items.x : (shares.y == most ? items.y : items.z);
+
+    Fragment fragment = painted(position, normal, color, item, items.w);
+    o_layer = isLeftOut(fragment) ? uvec4(0u) : layerAsTexel(layerOf(fragment));
 }

@@ -43,7 +43,7 @@ void main() {
         push(blend, nodes[node].layer, hiddenBeyond(opaque), last);
     }
     imageStore(u_picture, pixel, over(blended(blend), imageLoad(u_picture, pixel)));
-    imageStore(u_glass, pixel, outermost(blend).xyyy);
+    if (outermost(blend).y > 0.0) imageStore(u_glass, pixel, outermost(blend).xyyy);
     uint id = pickedId(blend, opaque > 0.0);
     if (id != 0u) imageStore(u_ids, pixel, uvec4(id));
 }

@@ -1,53 +1,39 @@
 // Blend each pixel's list, which the CPU has sorted, over the opaque picture. See engine/gpu/sorted.py.
+#define HANDED_DOWN
 #include "blend.glsl"
 
-// By pixel of the band: the first entry and the stop. Then, of the outer surface's crossings that
-// the opaque picture hides and that were left out, the depths of the nearest and the last, or 0.
-uniform usampler2D u_lists;
-uniform ivec2 u_corner;  // of the band
-uniform usampler2D u_entries;
+uniform usampler2D u_lists;   // LIST of engine/gpu/casting/lists.py
+uniform ivec2 u_shift;        // from a pixel to its list
 uniform usampler2D u_layers;  // with a depth of 0 for one that is left out
-uniform int u_line_bits;      // those two have 2^this texels to a line
-uniform sampler2D u_geometry;
-uniform usampler2D u_opaque_ids;
+uniform isampler2D u_links;   // the layer behind each, or -1
+uniform int u_first_line;     // of the tile, in those two, which have 64 texels to a line
 
 layout(location = 0) out vec4 o_color;  // both are blended over what is there
 layout(location = 1) out vec4 o_glass;
 layout(location = 2) out uint o_id;
 
-uvec4 stored(usampler2D store, int index) {
-    return texelFetch(store, ivec2(index & ((1 << u_line_bits) - 1), index >> u_line_bits), 0);
-}
-
-Layer layerAt(int entry) { return texelAsLayer(stored(u_layers, int(stored(u_entries, entry).x))); }
+const float NONE = 1e30;
 
 void main() {
-    ivec2 pixel = ivec2(gl_FragCoord.xy);
-    uvec4 list = texelFetch(u_lists, pixel - u_corner, 0);
-    int first = int(list.x), stop = int(list.y);
-    float next = list.z == 0u ? 1e30 : uintBitsToFloat(list.z), last = uintBitsToFloat(list.w);
-    float opaque = texelFetch(u_geometry, pixel, 0).w;
-    bool hasOpaque = opaque > 0.0;
-    opaque = hiddenBeyond(opaque);
+    uvec4 list = texelFetch(u_lists, ivec2(gl_FragCoord.xy) + u_shift, 0);
+    int index = int(list.x);
+    uint opaqueId = list.y;
+    float next = uintBitsToFloat(list.z), last = uintBitsToFloat(list.w);
 
-    // Both loops test at their end, since llvmpipe runs the body once more for a test at the start.
-    int entry = stop;
-    bool found;
-    do {
-        Layer layer = layerAt(max(--entry, 0));
-        found = entry >= first && (layer.color & IS_OUTER) != 0u;
-        if (found) last = max(last, layer.depth);
-    } while (!found && entry > first);
     Blend blend = Blend(vec4(0.0), vec4(0.0), vec4(0.0), uvec4(0u), uvec4(0u));
-    entry = first;
+    // The loop tests at its end, since llvmpipe runs the body once more for a test at the start.
     do {
-        Layer layer = layerAt(max(min(entry, stop - 1), 0));
-        if (entry < stop && layer.depth > 0.0 && layer.depth < next) push(blend, layer, opaque, last);
-    } while (++entry < stop);
-    if (list.z != 0u) push(blend, Layer(next, IS_OUTER, 0u, 0u), opaque, last);
+        ivec2 place = ivec2(index & 63, u_first_line + (max(index, 0) >> 6));
+        Layer layer = texelAsLayer(texelFetch(u_layers, place, 0));
+        int behind = texelFetch(u_links, place, 0).x;
+        if (index >= 0 && layer.depth > 0.0) push(blend, layer, NONE, last);
+        index = index >= 0 ? behind : index;
+    } while (index >= 0);
+    if (next < NONE) push(blend, Layer(next, IS_OUTER, 0u, 0u), 0.0, last);
 
     o_color = blended(blend);
-    o_glass = vec4(outermost(blend), 0.0, 1.0);
-    uint id = pickedId(blend, hasOpaque);
-    o_id = id != 0u ? id : texelFetch(u_opaque_ids, pixel, 0).r;
+    vec2 caster = outermost(blend);
+    o_glass = vec4(caster, 0.0, 1.0) * float(caster.y > 0.0);
+    uint id = pickedId(blend, opaqueId != 0u);
+    o_id = id != 0u ? id : opaqueId;
 }

@@ -72,15 +72,13 @@ def _prepare(world: World, entity: int, shapes: Shapes) -> None:
     if not given.size:
         return
     rows = np.pad(given, ((0, 0), (0, -given.shape[1] % 4)))
-    clear = (
-        (STORAGE_BUFFERS, "TRANSPARENT", "LISTS")
-        if gpu.ctx.version_code >= STORAGE_BUFFERS
-        else (410, "TRANSPARENT", "PEEL")
-    )
-    set_inputs(
-        gpu.shaders.program(str(shapes.shader), *(clear if shapes.opacity < 1 else ())),
-        shapes.uniforms,
-    )
+    if shapes.opacity >= 1:
+        program = gpu.shaders.program(str(shapes.shader))
+    elif gpu.captures:
+        program = gpu.shaders.program(str(shapes.shader), STORAGE_BUFFERS, "TRANSPARENT", "LISTS")
+    else:
+        program = gpu.shaders.program(str(shapes.shader), 410, "TRANSPARENT", "PEEL")
+    set_inputs(program, shapes.uniforms)
     centre = rows[:, :3].mean(axis=0, dtype=np.float64)
     radius = float(np.linalg.norm(rows[:, :3] - centre, axis=1).max()) + shapes.reach
     if not np.isfinite(radius):

@@ -1,14 +1,17 @@
 """Light the G-buffer, with ambient occlusion, the depth cue and silhouettes."""
 
+from weakref import WeakKeyDictionary
+
 import moderngl
 
-from ...components import Background, Effects, Graphics, Site
+from ...components import Background, Drawing, Effects, Graphics, Site
 from ...engine.core import App, Phase
-from ...engine.gpu import ScreenPass
+from ...engine.gpu import ScreenPass, Targets
 
 
 def setup(app: App) -> None:
     light = ScreenPass(app.world.resource(Graphics).gpu, "screen/lighting")
+    under_glass: WeakKeyDictionary[Targets, moderngl.Framebuffer] = WeakKeyDictionary()
 
     def lighting(app: App) -> None:
         graphics = app.world.resource(Graphics)
@@ -27,6 +30,12 @@ def setup(app: App) -> None:
             targets.find_covered()
         if effects.silhouettes:
             targets.picture.use()
+            if any(drawing.transparent for _, drawing in app.world.query(Drawing)):
+                if targets not in under_glass:
+                    under_glass[targets] = ctx.framebuffer([targets.color, targets.glass])
+                targets.glass_buffer.clear()
+                under_glass[targets].use()
+                defines = *defines, "UNDER_GLASS"
             ctx.enable_only(moderngl.NOTHING)
             areas = targets.around_covered(graphics.inputs["u_line"])
             light.draw_within(areas, inputs, *defines, "SILHOUETTES")

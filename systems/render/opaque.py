@@ -5,7 +5,7 @@ import moderngl
 from ...components import Drawing, Graphics
 from ...engine.core import App, Phase
 from ...engine.features.primitives import Surface
-from ...engine.gpu import Batch, Copy, ScreenPass
+from ...engine.gpu import Batch, Copy, ScreenPass, clear
 
 
 def setup(app: App) -> None:
@@ -15,8 +15,7 @@ def setup(app: App) -> None:
         graphics = app.world.resource(Graphics)
         if not graphics.redrawing:
             return
-        graphics.targets.gbuffer.use()
-        graphics.targets.gbuffer.clear()
+        clear(graphics.targets.gbuffer)
         graphics.gpu.ctx.enable_only(moderngl.DEPTH_TEST)
         for entity, drawing in app.world.query(Drawing):
             cut = "FOCUS" in drawing.defines and app.world.has(entity, Surface)
@@ -37,8 +36,7 @@ def _draw_capped(
     graphics: Graphics, drawing: Drawing, shells: list[tuple[Batch, list[Copy]]], cap: ScreenPass
 ) -> None:
     scratch = graphics.targets.scratch
-    scratch.gbuffer.use()
-    scratch.gbuffer.clear()
+    clear(scratch.gbuffer)
     for batch, copies in shells:
         batch.draw(drawing.inputs, copies, 410, "CLIPPED", "SHELL", *drawing.defines)
     graphics.targets.gbuffer.use()
@@ -47,7 +45,7 @@ def _draw_capped(
         "u_geometry": scratch.geometry,
         "u_ids": scratch.ids,
     }
-    (near, far) = drawing.inputs["u_slab"]
+    near, far = drawing.inputs["u_slab"]
     cut_away = "FOCUS" in drawing.defines and "SPARING" not in drawing.defines
     cut = drawing.inputs["u_clear_to"] if cut_away else near
     drawn |= {"u_slab": (max(near, cut), far)}

@@ -4,6 +4,7 @@ A GPU with OpenGL 4.3 keeps the lists itself. Elsewhere the CPU casts the surfac
 together with the rest, which is drawn to a storage buffer, or peeled where there are none.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cache, partial
 from typing import TypeAlias
@@ -13,7 +14,6 @@ import moderngl
 from ...components import Drawing, Effects, Graphics, View
 from ...engine.core import App, Phase
 from ...engine.gpu import (
-    STORAGE_BUFFERS,
     Batch,
     Cast,
     Copy,
@@ -23,8 +23,11 @@ from ...engine.gpu import (
     PatchBatch,
     ScreenPass,
     SortedLists,
+    Targets,
 )
+from ...engine.gpu.batches import Draw
 from ...engine.gpu.casting import Lens
+from ...engine.gpu.casting.lists import Words
 
 _Call: TypeAlias = tuple[Drawing, Batch, list[Copy]]
 
@@ -37,6 +40,12 @@ def setup(app: App) -> None:
     peeling = DepthPeeling(gpu)
     unchecked = False
 
+    def capture(targets: Targets, draw: Draw, rows: range) -> Words:
+        if gpu.captures:
+            with gpu.paths.trying("capture", wait=False):
+                return on_gpu().capture(targets, draw, rows)
+        return peeling.capture(targets, draw, rows)
+
     def transparency(app: App) -> None:
         nonlocal unchecked
         graphics = app.world.resource(Graphics)
@@ -45,24 +54,20 @@ def setup(app: App) -> None:
         if not calls:
             return
         targets = graphics.targets
-        outlined = app.world.resource(Effects).silhouettes
-        if outlined:
-            targets.glass_buffer.clear()
         if gpu.keeps_lists:
-            unchecked = graphics.pipelined
-            compose = on_gpu().compose_unchecked if unchecked else on_gpu().compose
-            compose(targets, partial(_draw, graphics, calls))
-            targets.covered = None
-        else:
+            with gpu.paths.trying("lists", wait=False):
+                compose = on_gpu().compose_unchecked if graphics.pipelined else on_gpu().compose
+                compose(targets, partial(_draw, graphics, calls))
+                unchecked = graphics.pipelined
+                targets.covered = None
+        if not gpu.keeps_lists:  # also if the driver has just refused
             casts, rest = _share_out(graphics, calls)
-            source = on_gpu() if rest and gpu.ctx.version_code >= STORAGE_BUFFERS else peeling
-            capture = partial(source.capture, targets, partial(_draw, graphics, rest))
-            lens = _lens(app.world.resource(View))
-            on_cpu().compose(targets, lens, casts, capture if rest else None)
-        if outlined:
+            drawn = partial(capture, targets, partial(_draw, graphics, rest)) if rest else None
+            on_cpu().compose(targets, _lens(app.world.resource(View)), casts, drawn)
+        if app.world.resource(Effects).silhouettes:
             targets.picture.use()
             gpu.ctx.enable_only(moderngl.BLEND)
-            inputs = graphics.inputs | {"u_glass": targets.glass, "u_geometry": targets.geometry}
+            inputs = graphics.inputs | {"u_glass": targets.glass}
             outline.draw_within(targets.around_covered(graphics.inputs["u_line"]), inputs)
 
     def overflow(app: App) -> None:
@@ -86,16 +91,26 @@ def _draw(
 
 def _share_out(graphics: Graphics, calls: list[_Call]) -> tuple[list[Cast], list[_Call]]:
     """Into what the CPU can cast, and what only its shader can draw."""
+    surfaces: dict[int, list[PatchBatch]] = {}  # by the inputs that the kinds of patch share
     casts = []
     rest = []
     for drawing, batch, copies in calls:
-        if isinstance(batch, PatchBatch) and batch.trims is not None:
-            defines = *graphics.defines, *drawing.defines
-            clear_to = float(drawing.inputs["u_clear_to"]) if drawing.opaque else None
-            casts += [Cast(batch, copy, drawing.inputs, defines, clear_to) for copy in copies]
-        else:
+        if not isinstance(batch, PatchBatch) or batch.trims is None:
             rest.append((drawing, batch, copies))
+        elif id(batch.inputs) in surfaces:
+            surfaces[id(batch.inputs)].append(batch)
+        else:
+            surfaces[id(batch.inputs)] = batches = [batch]
+            defines = *graphics.defines, *drawing.defines
+            casts.append(Cast(batches, copies, drawing.inputs, defines, _outer_from(drawing)))
     return casts, rest
+
+
+def _outer_from(drawing: Drawing) -> float:
+    """The depth from which its outer surface is transparent. See `isLeftOut` in the shaders."""
+    if drawing.opaque:
+        return math.inf
+    return float(drawing.inputs["u_clear_to"]) if "FOCUS" in drawing.defines else 0.0
 
 
 def _lens(view: View) -> Lens:

@@ -10,8 +10,9 @@ from cavitas import Shapes, Viewer
 from cavitas.components import Graphics
 from cavitas.engine.gpu import Gpu, headless
 from cavitas.engine.gpu import sorted as sorted_lists
+from cavitas.engine.gpu.casting import tiles
 from cavitas.engine.molecule import load
-from cavitas.systems.render import transparency
+from cavitas.engine.runtime.errors import GraphicsError
 
 GLASS = {"style": "surface", "opacity": 0.35}
 
@@ -24,7 +25,7 @@ def agree(monkeypatch):
 
     def drawn(viewer, keeps_lists, peels):
         monkeypatch.setattr(Gpu, "keeps_lists", keeps_lists)
-        monkeypatch.setattr(transparency, "STORAGE_BUFFERS", 999 if peels else 430)
+        monkeypatch.setattr(Gpu, "captures", not peels)
         graphics = viewer.world.resource(Graphics)
         graphics.retries += 1
         image = viewer.image().astype(int)
@@ -131,9 +132,22 @@ def test_a_plugins_shapes_that_ignore_the_wanted_depths(agree, view):
     agree(viewer)
 
 
-def test_a_picture_of_more_bands_than_are_held_at_a_time(agree, view, monkeypatch):
-    monkeypatch.setattr(sorted_lists, "_BANDS", 2)
-    agree(view(DEMO_PDB, GLASS, {"style": "ribbon", "opacity": 0.5}, size=(151, 203)))
+def test_a_picture_of_more_tiles_and_hits_than_are_held_at_a_time(agree, view, monkeypatch):
+    monkeypatch.setattr(sorted_lists, "_TILES", 2)
+    monkeypatch.setattr(sorted_lists, "_LINES", 16)
+    monkeypatch.setattr(sorted_lists, "_CAPTURED_PIXELS", 40_000)
+    agree(view(DEMO_PDB, GLASS, {"style": "ribbon", "opacity": 0.5}, size=(301, 203)))
+
+
+def test_a_tile_with_too_many_hits_is_split_until_a_row_has(view, monkeypatch):
+    styles = GLASS, {"style": "ribbon", "opacity": 0.5}
+    monkeypatch.setattr(Gpu, "keeps_lists", False)
+    expected = view(DEMO_PDB, *styles).image()
+    monkeypatch.setattr(tiles, "MOST_TEXELS", 2000)
+    np.testing.assert_array_equal(view(DEMO_PDB, *styles).image(), expected)
+    monkeypatch.setattr(tiles, "MOST_TEXELS", 100)
+    with pytest.raises(GraphicsError, match="too many layers"):
+        view(DEMO_PDB, *styles).image()
 
 
 def test_a_surface_built_on_the_gpu_is_drawn_there(agree, view):

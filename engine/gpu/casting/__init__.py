@@ -3,8 +3,13 @@
 It finds only where each ray crosses which patch. Shaders do the rest: see engine/gpu/sorted.py.
 """
 
-from .bands import Band, Target, aim_at
+from .lists import LINE, TILE_HEIGHT, TILE_WIDTH
 from .patches import KINDS
 from .rays import Area, Lens
+from .targets import Target, aim_at
+from .tiles import MOST_TEXELS, Tile
 
-__all__ = ["KINDS", "Area", "Band", "Lens", "Target", "aim_at"]
+__all__ = [
+    "KINDS", "LINE", "MOST_TEXELS", "TILE_HEIGHT", "TILE_WIDTH", "Area", "Lens", "Target", "Tile",
+    "aim_at",
+]  # fmt: skip

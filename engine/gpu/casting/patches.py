@@ -10,7 +10,7 @@ import numpy as np
 
 from ...numeric.arrays import Floats
 from ...numeric.kernels import helper
-from .rays import MISS, MOST_HITS, ONE, ZERO, Bundle
+from .rays import MISS, MOST_HITS, ONE, ZERO, Bundle, Frame, least, most, single
 
 KINDS = "convex", "toroidal", "concave"
 CONVEX, TOROIDAL, CONCAVE = range(3)
@@ -25,10 +25,14 @@ _SIDES = 5  # concave; three of them
 _CAP = 8
 _CUTS = 10
 LABELS = 5, 6, 9  # by kind; the region is last
+CORNERS = (2, 2, 2), (0, 1, 1), (2, 0, 1)  # by kind, the labels that are the atoms of its corners
 
 _MOST_STEPS = 48
 _FAR = np.float32(1e6)
 _TINY = np.float32(1e-12)
+_HALF = np.float32(0.5)
+_BYTE = np.float32(255)
+_NORMAL_STEPS = np.float32(510)  # to a unit, either way from 512
 
 
 @helper
@@ -126,24 +130,13 @@ def _keep_enclosed(
             across = np.sqrt(along * along + aside * aside)
             nearness = (ax * x + ay * y + az * z) * cosine + across * sine
             beside = (half_cosine - np.float32(1e-5)) * across <= along
-            rays.on_arc[ray] = _most(rays.on_arc[ray], nearness if beside else np.float32(-2))
-            rays.on_corner[ray] = _most(rays.on_corner[ray], sx * x + sy * y + sz * z + no_corner)
+            rays.on_arc[ray] = most(rays.on_arc[ray], nearness if beside else np.float32(-2))
+            rays.on_corner[ray] = most(rays.on_corner[ray], sx * x + sy * y + sz * z + no_corner)
     for ray in range(count):
         outside = rays.on_arc[ray] + np.float32(1e-6) < rays.on_corner[ray]
         rays.t[ray] = MISS if outside else rays.t[ray]
     for ray in range(count):
         rays.hits[slot, ray] = rays.t[ray]
-
-
-@helper
-def _most(one: Any, other: Any) -> Any:
-    """One instruction, where `max` takes three to mind NaN."""
-    return one if one > other else other
-
-
-@helper
-def _least(one: Any, other: Any) -> Any:
-    return one if one < other else other
 
 
 @helper
@@ -167,11 +160,11 @@ def meet_torus(rays: Bundle, count: int, table: Floats, row: int, probe: Any, se
             rate = x * rays.dx[ray] + y * rays.dy[ray] + z * rays.dz[ray]
             room = limit + seam - (x * rays.x[ray] + y * rays.y[ray] + z * rays.z[ray])
             t = room / (_TINY if abs(rate) < _TINY else rate)
-            rays.t[ray] = _most(rays.t[ray], t if rate <= -_TINY else -_FAR)
-            rays.end[ray] = _least(rays.end[ray], _FAR if rate <= -_TINY else t)
+            rays.t[ray] = most(rays.t[ray], t if rate <= -_TINY else -_FAR)
+            rays.end[ray] = least(rays.end[ray], _FAR if rate <= -_TINY else t)
     for ray in range(count):
-        rays.t[ray] = _least(rays.t[ray], _FAR)
-        rays.end[ray] = _most(rays.end[ray], rays.t[ray])
+        rays.t[ray] = least(rays.t[ray], _FAR)
+        rays.end[ray] = most(rays.end[ray], rays.t[ray])
         _measure(rays, ray, probe)
         for slot in range(MOST_HITS):
             rays.hits[slot, ray] = MISS
@@ -187,8 +180,8 @@ def _measure(rays: Bundle, ray: int, probe: Any) -> None:
     x = rays.x[ray] + t * rays.dx[ray]
     y = rays.y[ray] + t * rays.dy[ray]
     z = rays.z[ray] + t * rays.dz[ray]
-    rays.rho[ray] = np.sqrt(_most(x * x + y * y, np.float32(1e-18)))
-    rays.bulge[ray] = np.sqrt(_most(probe * probe - z * z, np.float32(1e-10)))
+    rays.rho[ray] = np.sqrt(most(x * x + y * y, np.float32(1e-18)))
+    rays.bulge[ray] = np.sqrt(most(probe * probe - z * z, np.float32(1e-10)))
 
 
 @helper
@@ -213,11 +206,11 @@ def _step(rays: Bundle, count: int, radius: Any, probe: Any) -> bool:
         a = rate * rate + dz * dz if outside else dx * dx + dy * dy - rate * rate
         b = gap * rate + z * dz if outside else outwards - cone * rate
         c = gap * gap + z * z - probe * probe if outside else rho * rho - cone * cone
-        root = np.sqrt(_most(b * b - a * c, ZERO))
-        safe = (-c if b > ZERO else root - b) / (b + root if b > ZERO else _most(a, _TINY))
+        root = np.sqrt(most(b * b - a * c, ZERO))
+        safe = (-c if b > ZERO else root - b) / (b + root if b > ZERO else most(a, _TINY))
         never_leaves = (not outside) & (a <= ZERO) & (rate >= ZERO)
-        reached = _least(t + _most(_FAR if never_leaves else safe, ZERO), end)
-        rays.t[ray] = _least(reached + np.float32(1e-3), end)
+        reached = least(t + most(_FAR if never_leaves else safe, ZERO), end)
+        rays.t[ray] = least(reached + np.float32(1e-3), end)
         _measure(rays, ray, probe)
         crossed = (rays.rho[ray] + rays.bulge[ray] > radius) != outside
         for slot in range(MOST_HITS):  # the latest goes first, and the others move along
@@ -226,3 +219,82 @@ def _step(rays: Bundle, count: int, radius: Any, probe: Any) -> bool:
             reached = earlier
         going |= np.int32(rays.t[ray] < end)
     return bool(going)
+
+
+@helper
+def blending_of(kind: int, table: Floats, row: int, probe: Any) -> Any:
+    """What `describe` needs of a patch: its kind, a radius, and a direction for each corner.
+
+    A corner's colour weighs as the square of the normal's part along that direction.
+    """
+    radius = table[row + CENTRE, 3]
+    first = second = third = ZERO, ZERO, ZERO
+    if kind == TOROIDAL:
+        radius = probe
+        low = table[row + _EXTENT, 0]
+        high = table[row + _EXTENT, 1]
+        first = high, ZERO, np.sqrt(most(probe * probe - high * high, ZERO))
+        second = low, ZERO, np.sqrt(most(probe * probe - low * low, ZERO))
+    elif kind == CONCAVE:
+        radius = -radius
+        first = _over_height(table, row + _SIDES)
+        second = _over_height(table, row + _SIDES + 1)
+        third = _over_height(table, row + _SIDES + 2)
+    return kind == TOROIDAL, radius, first, second, third
+
+
+@helper
+def _over_height(table: Floats, index: int) -> tuple[Any, Any, Any]:
+    x, y, z, height = vec4(table, index)
+    return x / height, y / height, z / height
+
+
+@helper
+def describe(
+    rays: Bundle, count: int, slot: int, blending: Any, axes: Frame, depths: Any, corner: int
+) -> None:
+    """Give a slot's hits their `spot` and `normal`, and leave their depth or MISS in `t`.
+
+    This is the twin of shaders/surface/points.glsl. `corner` is the tile's first pixel.
+    """
+    is_torus, radius, first, second, third = blending
+    shrink = ONE / radius
+    u = single(axes[0])
+    v = single(axes[1])
+    w = single(axes[2])
+    for ray in range(count):
+        rays.t[ray] = rays.hits[slot, ray]
+    for ray in range(count):
+        missed = rays.t[ray] == MISS
+        t = ZERO if missed else rays.t[ray]
+        depth = rays.depth[ray] + t * rays.depth_rate[ray]
+        rays.t[ray] = MISS if missed | (depth < depths[0]) | (depth > depths[1]) else depth
+        x = (rays.x[ray] + t * rays.dx[ray]) * shrink
+        y = (rays.y[ray] + t * rays.dy[ray]) * shrink
+        z = (rays.z[ray] + t * rays.dz[ray]) * shrink
+        # A torus's normal points to the probe's centre. Its weights ignore the turn about the axis.
+        bulge = np.sqrt(most(ONE - z * z, ZERO))
+        outwards = bulge / np.sqrt(most(x * x + y * y, _TINY)) if is_torus else ONE
+        across = bulge if is_torus else x
+        x *= outwards
+        y *= outwards
+        z = -z if is_torus else z
+        weight0 = first[0] * across + first[1] * y + first[2] * z
+        weight1 = second[0] * across + second[1] * y + second[2] * z
+        weight2 = third[0] * across + third[1] * y + third[2] * z
+        weight1 *= weight1
+        weight2 *= weight2
+        to_byte = _BYTE / (weight0 * weight0 + weight1 + weight2 + _TINY)
+        shares = np.int32(weight1 * to_byte + _HALF) + (np.int32(weight2 * to_byte + _HALF) << 8)
+        pixel = np.int32(rays.pixel[ray] - corner)
+        rays.spot[ray] = (pixel & 0xFF) + ((pixel >> 8) & 0xFF00) + (shares << 16)
+        rays.normal[ray] = (
+            _ten_bits(x * u[0] + y * v[0] + z * w[0])
+            + (_ten_bits(x * u[1] + y * v[1] + z * w[1]) << 10)
+            + (_ten_bits(x * u[2] + y * v[2] + z * w[2]) << 20)
+        )
+
+
+@helper
+def _ten_bits(part: Any) -> Any:
+    return np.int32(least(most(part, -ONE), ONE) * _NORMAL_STEPS + np.float32(512.5))

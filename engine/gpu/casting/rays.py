@@ -27,6 +27,8 @@ BUNDLE = np.dtype(
     + [(name, np.float32, _EACH) for name in ("depth", "depth_rate")]  # at t = 0, and by t
     + [(name, np.float32, _EACH) for name in ("t", "end", "rho", "bulge")]  # for tori
     + [(name, np.float32, _EACH) for name in ("on_arc", "on_corner")]  # for convex patches
+    + [(name, np.uint32, _EACH) for name in ("spot", "normal")]  # as in lists.HIT
+    + [("found", np.int32, _EACH)]  # the rays that have hit
     + [("hits", np.float32, (MOST_HITS, *_EACH))],  # each one's t, or MISS
     align=True,
 )
@@ -55,6 +57,17 @@ class Area(NamedTuple):
     bottom: int
     width: int
     height: int
+
+
+@helper
+def most(one: Any, other: Any) -> Any:
+    """One instruction, where `max` takes three to mind NaN."""
+    return one if one > other else other
+
+
+@helper
+def least(one: Any, other: Any) -> Any:
+    return one if one < other else other
 
 
 @helper

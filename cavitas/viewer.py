@@ -4,16 +4,17 @@ import logging
 import os
 import time
 from collections.abc import Iterable, Sequence
+from concurrent import futures
 from itertools import product
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pygame
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from . import systems
+from . import notebooks, systems
 from .components import (
     Annotations,
     Background,
@@ -34,10 +35,12 @@ from .components import (
 from .engine.core import App, Resize
 from .engine.display.events import take_events
 from .engine.display.overlay import draw_overlay
+from .engine.display.window import pixel_size
 from .engine.gpu import Targets, close_display, headless, open_window
 from .engine.molecule.frames import check_finite
 from .engine.numeric.arrays import Bytes, Floats
 from .engine.runtime.errors import CavitasError, InputError
+from .engine.runtime.files import check_writable
 from .engine.scene.keeping import save_scene
 from .engine.scene.opening import read_molecules
 from .engine.scene.poses import with_poses_in_style
@@ -45,6 +48,9 @@ from .engine.scene.sources import connections, is_scene, opened
 from .systems.shared.describing import describe, molecules_of
 from .systems.shared.plugins import checked
 from .systems.shared.scenes import clear, install
+
+if TYPE_CHECKING:
+    from .notebooks.live import LiveView
 
 FilePath = str | os.PathLike[str]
 
@@ -60,7 +66,8 @@ _BUSY = 0.008
 class Viewer:
     """Draws a scene file, a structure with its trajectories or poses, or an MDAnalysis Universe.
 
-    It needs no display unless `window` is true. Close it, or use it in a `with` block.
+    It needs no display unless `window` is true, and shows itself in a notebook's cell. Close it, or
+    use it in a `with` block.
     """
 
     def __init__(
@@ -90,6 +97,7 @@ class Viewer:
         self._notices = _Notices(Status())
         self._pushed: tuple[int, NextCoordinates] | None = None
         self._stepped = self._closed = False
+        self._live: LiveView | None = None
         opening = _opening(source, trajectories, style, allow_imd)
         session = Session(
             window or _interactive,
@@ -127,7 +135,7 @@ class Viewer:
             systems.setup(self.app, session.interactive)
             if window:
                 pygame.key.set_repeat(300, 60)
-                self.app.send(Resize(*pygame.display.get_window_size()))
+                self.app.send(Resize(*pixel_size()))
         except BaseException:
             self.close()
             raise
@@ -141,12 +149,17 @@ class Viewer:
         """Choose the frame that the next step shows."""
         self._await_scene()
         frames = [trajectory.data.frames for _, trajectory in self.world.query(Trajectory)]
-        max(frames, key=len).check(int(frame // 1))
+        if frames:
+            max(frames, key=len).check(int(frame // 1))
+        elif frame:
+            raise InputError(f"There is no frame {frame:g}: the scene has no molecule. Give 0.")
         self.world.resource(Playback).time = frame
 
     def push(self, positions: ArrayLike) -> None:
         """Show these coordinates, [atoms, 3] in Å, of the first molecule, as from a simulation."""
         self._await_scene()
+        if not self.world.query(Coordinates):
+            raise InputError("The scene has no molecule that could take these positions.")
         entity, coordinates = self.world.query(Coordinates)[0]
         new = np.array(positions, np.float32, order="C")
         if new.shape != coordinates.positions.shape:
@@ -186,6 +199,8 @@ class Viewer:
                 raise
             logging.getLogger("cavitas").warning("%s", error)  # one bad frame closes no window
             self.world.resource(Playback).playing = False
+        if self._live is not None:
+            self._live.show_now()
         return not status.quit
 
     def run(self) -> None:
@@ -254,11 +269,23 @@ class Viewer:
         self.step()
         save_scene(describe(self.world), molecules_of(self.world), Path(path))
 
+    def export(self, path: FilePath) -> None:
+        """Write what is shown as meshes, in Å, to a .glb file. It warns of what is left out."""
+        from .systems.shared.meshing import export_meshes
+
+        check_writable(Path(path), ".glb")
+        self._await_scene()
+        self._settle()
+        self.check_plugins()
+        export_meshes(self.world, Path(path))
+
     def close(self) -> None:
         """An export that is under way is finished first."""
         if self._closed:
             return
         self._closed = True
+        if self._live is not None:
+            self._live.close()
         if self._window:
             close_display()
         for name, task in self.world.resource(Session).tasks.items():
@@ -278,11 +305,33 @@ class Viewer:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _repr_png_(self) -> bytes | None:
+        """What a notebook stores, and shows where the view cannot be live."""
+        if self._closed:
+            return None
+        self._await_scene()
+        return notebooks.as_png(self.image())
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        if self._closed or self._window or not notebooks.can_be_live():
+            return None
+        if self._live is None:
+            from .notebooks.live import LiveView
+
+            self.step()  # a fault then shows in the cell
+            self._live = LiveView(self)
+        return self._live.widget._repr_mimebundle_(**options) | {"text/plain": repr(self)}
+
+    def _is_busy(self) -> bool:
+        """Whether a step may change the picture though there is no input."""
+        return self._pushed is not None or self._wait_when_drawn() < _IDLE
+
     def _patience(self) -> float:
         """How long the next step may wait for input."""
+        return 0.0 if self.world.resource(Graphics).redrawing else self._wait_when_drawn()
+
+    def _wait_when_drawn(self) -> float:
         world = self.world
-        if world.resource(Graphics).redrawing:
-            return 0.0
         if (
             world.resource(Session).tasks
             or world.resource(Playback).playing
@@ -303,6 +352,20 @@ class Viewer:
             self.step()
         finally:
             graphics.pipelined = pipelined
+
+    def _settle(self) -> None:
+        """Step until the frame has its surfaces and analyses, which a window makes meanwhile."""
+        session = self.world.resource(Session)
+        clock = self.world.resource(Playback)
+        was_playing = clock.playing
+        clock.playing = False
+        try:
+            self.step()
+            while session.interactive and (session.tasks or self._pushed is not None):
+                futures.wait(session.tasks.values(), _IDLE)
+                self.step()
+        finally:
+            clock.playing = was_playing
 
     def _await_scene(self) -> None:
         while self.world.resource(Session).scene is None:

@@ -250,7 +250,7 @@ def _render(parser: ArgumentParser) -> None:
     _picture(parser)
     _frame(parser)
     add = parser.add_argument
-    add("-o", "--output", metavar="FILE", type=Path, help=".png, .mp4 or .gif (a .png, here)")
+    add("-o", "--output", metavar="FILE", type=Path, help=".png, .mp4, .gif or .glb (a .png, here)")
     add("--frames", metavar="A:B:S", type=_frames, help="of a film; B is left out (all)")
     add("--length", metavar="N", type=_whole(1), help="a film's pictures (one to a frame)")
     add("--fps", metavar="R", type=float, help="a film's pictures a second (30)")

@@ -17,20 +17,25 @@ from ..systems.shared.maps import shown_maps
 from ..viewer import Viewer
 from .scenes import coloring_of, open_viewer, styled_scene
 
+_ONLY_FOR = {
+    "frame": (".png", ".glb"),
+    "depth": (".png",),
+    **dict.fromkeys(("frames", "fps", "length", "turntable"), (".mp4", ".gif")),
+}
+
 
 def run(options: Namespace) -> None:
     output = options.output or unused_name(
         options.input.name.partition(".")[0] if options.input else "demo", ".png"
     )
-    check_writable(output, ".png", ".mp4", ".gif")
+    check_writable(output, ".png", ".mp4", ".gif", ".glb")
     check_writable(options.depth, ".npy")
-    film = output.suffix.lower() != ".png"
-    for name in ("frame", "depth") if film else ("frames", "fps", "length", "turntable"):
-        if getattr(options, name) is not None:
-            raise InputError(
-                f"--{name} is for {'.png' if film else '.mp4 and .gif'} files, not for {output}."
-            )
-    (_film if film else _still)(options, output)
+    suffix = output.suffix.lower()
+    for name, suffixes in _ONLY_FOR.items():
+        if getattr(options, name) is not None and suffix not in suffixes:
+            raise InputError(f"--{name} is for {' and '.join(suffixes)} files, not for {output}.")
+    write = {".png": _still, ".glb": _meshes}.get(suffix, _film)
+    write(options, output)
     print(output)
 
 
@@ -54,6 +59,13 @@ def _still(options: Namespace, output: Path) -> None:
     if depth is not None:
         with replacing(options.depth) as scratch, scratch.open("wb") as file:
             np.save(file, depth)
+
+
+def _meshes(options: Namespace, output: Path) -> None:
+    with open_viewer(options) as viewer:
+        if options.frame is not None:
+            viewer.seek(options.frame)
+        viewer.export(output)
 
 
 def _film(options: Namespace, output: Path) -> None:

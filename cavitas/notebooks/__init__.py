@@ -1,6 +1,5 @@
 """A viewer in a notebook's cell: a picture, or with the extra `notebook` a live view."""
 
-import asyncio
 import io
 import sys
 from importlib.util import find_spec
@@ -15,6 +14,8 @@ def can_be_live() -> bool:
     ipython = sys.modules.get("IPython")
     if getattr(ipython and ipython.get_ipython(), "kernel", None) is None:
         return False
+    import asyncio  # slow, and by now the kernel has imported it
+
     try:
         asyncio.get_running_loop()
     except RuntimeError:

@@ -10,6 +10,7 @@ import time
 import traceback
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, Protocol
 
 import ipywidgets
@@ -78,8 +79,8 @@ class LiveView:
         """The last picture stays in the cell."""
         self._is_closed = True
         picture = self._picture
-        if not self._has_failed:
-            self._restore_scale()
+        self._restore_scale()
+        with suppress(CavitasError):  # the cell that closes it may have met that very fault
             picture = self._viewer.image()
         self.widget.children = [] if picture is None else [ipywidgets.Image(value=as_png(picture))]
         self._screen.close()

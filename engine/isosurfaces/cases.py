@@ -47,7 +47,7 @@ def cases() -> Cases:
         triangle_edges=np.zeros((256, _MOST_TRIANGLES, 3), np.int32),
     )
     for case in range(1, 255):
-        following = {}
+        following: dict[int, int] = {}
         for axis, side in _FACES:
             for start, end in _cuts(case, axis, side):
                 cut = len(following)

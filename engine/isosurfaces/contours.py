@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..numeric.arrays import Bytes, Doubles, Floats, Ints
 from ..numeric.kernels import helper, kernel
@@ -92,7 +92,7 @@ def contour(
 
 
 @kernel
-def _classify(grid: _Grid, cubes: Bytes, tally: Ints) -> None:
+def _classify(grid: _Grid, cubes: Bytes, tally: NDArray[np.int64]) -> None:
     """Give each crossed cube its case, and count the cubes of each case."""
     for i in range(cubes.shape[0]):
         for j in range(cubes.shape[1]):
@@ -135,7 +135,7 @@ def _march(
                 for n in range(table.crossed[case]):
                     edge = table.crossed_edge[case, n]
                     corner = table.edge_corner[edge]
-                    axis = np.int64(table.edge_axis[edge])
+                    axis = table.edge_axis[edge]
                     start = i + (corner & 1), j + (corner >> 1 & 1), k + (corner >> 2)
                     slot = start[0] & 1, start[1], start[2], axis
                     is_shared_with_last_slab = start[0] == i and axis != 0

@@ -69,7 +69,8 @@ def backbone_solid(
     is_last = (ends > 0) | layout.padding[rows + 1]
     backwards = -rings.tangent[:, :1]
     barbed = arrows & ~is_first
-    shafts = _Rings(*(each[barbed, :1] for each in rings[:3]), joints[rows[barbed] - 1, None])
+    shafts = _Rings(*(each[barbed, :1] for each in rings))
+    shafts = shafts._replace(section=joints[rows[barbed] - 1, None])
     barbs = np.concatenate([_outlines(shafts, sides)[0], vertices[barbed, :1]], axis=1)
     barb_numbers = np.arange(barbs.size // 3).reshape(barbs.shape[:3])
     barb_faces = bands(barb_numbers[:, 0], barb_numbers[:, 1])
@@ -106,7 +107,7 @@ def _eased(offsets: Doubles, before: Any, middle: Any, after: Any, arrows: Bools
     share = 2 * along**2 * (3 - 2 * np.abs(along))  # exactly 1 at a joint
     eased = (1 - share) * middle[:, None] + share * joint
     tapered = (0.5 - along) * _ARROW_BASE + (0.5 + along) * _SECTIONS[COIL]
-    return np.where(arrows[:, None, None], tapered, eased)
+    return np.asarray(np.where(arrows[:, None, None], tapered, eased))
 
 
 def _frames(points: Floats, rows: Ints, offsets: Doubles) -> tuple[Doubles, Doubles, Doubles]:
@@ -145,7 +146,7 @@ def _outlines(rings: _Rings, sides: int) -> tuple[Doubles, Doubles]:
     slope = np.sign(circle) * np.abs(circle) ** (2 - exponent) / halves
     axes = np.stack([rings.wide, np.cross(rings.tangent, rings.wide)], axis=2)
 
-    def in_space(flat: Doubles) -> Doubles:
+    def in_space(flat: Doubles) -> Any:
         return flat[..., :1] * axes[:, :, :1] + flat[..., 1:] * axes[:, :, 1:]
 
     vertices = rings.centre[:, :, None] + in_space(halves * outline)

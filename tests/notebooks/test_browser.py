@@ -72,7 +72,7 @@ def server(folder):
     def port():
         assert process.poll() is None
         files = Path(jupyter_runtime_dir()).glob("jpserver-*.json")
-        return next((json.loads(text)["port"] for file in files if (text := file.read_text("utf-8"))), 0)
+        return next((json.loads(data)["port"] for file in files if (data := file.read_bytes())), 0)
 
     try:
         yield f"http://127.0.0.1:{until(port)}/notebooks/two.ipynb?token={token}"
@@ -162,6 +162,8 @@ def test_orbit_zoom_pick_focus_and_play(page):
     run("first.seek(17) or 0")
     eventually(lambda: page.locator(".widget-readout").first.inner_text() == "17")
     eventually(lambda: is_drawn(first, "first"))
+    run("first.seek(30) or first.update()")
+    eventually(lambda: page.locator(".widget-readout").first.inner_text() == "30")
     assert state("second") == other
 
     # This one is wider than its cell, so the page shows it smaller.

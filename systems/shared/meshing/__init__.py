@@ -94,7 +94,8 @@ def _viewpoint(world: World) -> Viewpoint:
     _, camera = world.query(Camera)[0]
     height = camera.height if camera.orthographic else None
     aspect = viewport.width / viewport.height
-    return Viewpoint(np.linalg.inv(view.matrix), aspect, camera.fov, height, max(view.extent[1], 1))
+    pose = np.linalg.inv(view.matrix).astype(np.float64)
+    return Viewpoint(pose, aspect, camera.fov, height, max(view.extent[1], 1))
 
 
 def _omissions(world: World, nodes: list[Node]) -> Iterator[str]:

@@ -26,10 +26,10 @@ class _Atoms(NamedTuple):
     colors: Floats
 
     def at(self, rows: Floats) -> Floats:
-        return self.positions[rows.astype(int)]
+        return self.positions.take(rows.astype(int), axis=0)
 
     def color(self, rows: Floats) -> Floats:
-        return self.colors[rows.astype(int)]
+        return self.colors.take(rows.astype(int), axis=0)
 
     def between(self, first: Floats, second: Floats, share: Floats) -> Floats:
         return self.at(first) + share[:, None] * (self.at(second) - self.at(first))
@@ -37,7 +37,7 @@ class _Atoms(NamedTuple):
 
 def impostor_solids(world: World, entity: int) -> list[Solid]:
     positions = world.get(world.get(entity, Representation).molecule, AtomTexture).rows
-    atoms = _Atoms(positions, world.get(entity, Colors).atoms[:, :3] / np.float32(255))
+    atoms = _Atoms(positions, (world.get(entity, Colors).atoms / 255).astype(np.float32))
     solids = [
         _BY_BATCH[name](batch.rows, atoms)
         for name, batch in world.get(entity, Drawing).batches.items()

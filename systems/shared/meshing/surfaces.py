@@ -38,7 +38,7 @@ def surface_parts(world: World, entity: int, like: Part) -> Iterator[Part]:
     measures = measure(surface)
     merged = world.get(entity, Copies).merged
     rows = shape.atoms.rows if merged is None else merged.source[shape.atoms.rows]
-    by_atom = world.get(entity, Colors).atoms[:, :3]
+    by_atom = world.get(entity, Colors).atoms
     mesh = triangulate(surface, OUTER, measures)
     colors, nearest = blended_colors(surface, mesh.vertices, by_atom[rows] / 255)
     field = field_colors(world, entity, mesh.vertices, mesh.normals, rows[nearest])
@@ -74,7 +74,7 @@ def skin_parts(world: World, entity: int, like: Part) -> Iterator[Part]:
         if (
             field := field_colors(world, entity, mesh.vertices, mesh.normals, items, skin)
         ) is not None:
-            colors = field / np.float32(255)
+            colors = (field / 255).astype(np.float32)
         thing = None if skin.things is None else world.get(entity, Result).entities[skin.things[0]]
         found = None if thing is None else world.find(thing, Finding)
         yield _part(like, str(number) if found is None else f"id {found.id}", mesh, colors)

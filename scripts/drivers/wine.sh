@@ -103,3 +103,58 @@ if [ $# -gt 0 ]; then
     windows "$@"
     exit
 fi
+
+failed=0
+
+# check "what it shows" COMMAND...
+check() {
+    title=$1
+    shift
+    if "$@" >"$place/check.log" 2>&1; then
+        echo "wine: passed: $title"
+    else
+        tail -n 40 "$place/check.log"
+        echo "wine: FAILED: $title"
+        failed=1
+    fi
+}
+
+# eventually COMMAND...: for up to ten minutes, since kernels may have to be compiled.
+eventually() {
+    for _ in $(seq 300); do
+        "$@" && return
+        sleep 2
+    done
+    return 1
+}
+
+window_titled() {
+    xdotool search --onlyvisible --name "^Cavitas.*$1" >"$place/window"
+}
+
+visit_the_window() {
+    windows 'scripts\run' --size 640x400 &
+    if eventually window_titled 1hpv; then
+        xdotool windowfocus "$(cat "$place/window")" mousemove --window "$(cat "$place/window")" 450 150
+        xdotool key space key 2 && eventually window_titled spacefill &&
+            xdotool key i && eventually window_titled Exported &&
+            xdotool key q && wait $! && [ -s 1hpv.png ] && return
+    fi
+    wineserver --kill
+    return 1
+}
+
+refuses_opengl_1() {
+    said=$(MESA_GL_VERSION_OVERRIDE=1.4 windows 'scripts\run' render --size 64x64) && return 1
+    status=$?
+    echo "$said"
+    [ $status = 2 ] && echo "$said" | grep -q OpenGL && ! echo "$said" | grep -q 'apt-get\|Traceback'
+}
+
+check "the demo" windows 'scripts\run' render --size 320x200 -o 'C:\José\demo.png'
+check "the window, and an export from it" visit_the_window
+check "a message where OpenGL is too old" refuses_opengl_1
+for tests in platforms safety compatibility molecule/test_xtc.py explore/test_timeline.py; do
+    check "tests/$tests" windows 'scripts\test' -q "tests/$tests"
+done
+exit $failed

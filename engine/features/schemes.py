@@ -36,6 +36,7 @@ class Coloring(NamedTuple):
     colors: Bytes  # a row to each atom, or to each residue
     legend: Scale | Callable[[Bools], Scale] | None = None  # or a function of the atoms shown
     field: Field | None = None  # which takes the place of both
+    ends: tuple[float, float] | None = None  # the numbers at the ends of the colours, if any
 
     def legend_for(self, shown: Bools) -> Scale | None:
         return self.legend(shown) if callable(self.legend) else self.legend
@@ -63,7 +64,8 @@ class Values(Tracked):
         stops = np.linspace(-0.5, 0.5, len(palette)).tolist()
         colors = palettes.ramp(np.nan_to_num(shares), stops, palette)
         colors[np.isnan(values)] = palettes.UNKNOWN
-        return Coloring(colors, Scale(self.name, scale_labels(low, high), palette, blended=True))
+        legend = Scale(self.name, scale_labels(low, high), palette, blended=True)
+        return Coloring(colors, legend, ends=(low, high))
 
 
 @dataclass(frozen=True, eq=False)

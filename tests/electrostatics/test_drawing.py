@@ -156,13 +156,36 @@ def test_a_cavitys_wall_reads_into_the_cavity(view, scheme):
     assert [scale.title for scale in scales_of(viewer.world)] == ["trial"]
 
 
-@pytest.mark.parametrize("keeps_lists", [False, True])
-def test_clear_surfaces_have_the_fields_colours_on_every_path(
-    view, scheme, monkeypatch, keeps_lists
-):
-    if keeps_lists and headless().ctx.version_code < 430:
+@pytest.fixture(params=["the CPU's lists", "the GPU's lists"])
+def each_path(request, monkeypatch):
+    on_gpu = "GPU" in request.param
+    if on_gpu and headless().ctx.version_code < 430:
         pytest.skip("needs storage buffers")
-    monkeypatch.setattr(Gpu, "keeps_lists", keeps_lists)
+    monkeypatch.setattr(Gpu, "keeps_lists", on_gpu)
+
+
+def test_a_clear_skin_reads_inwards_on_every_path(view, scheme, each_path):
+    centres = np.array([[-2, 0, 0], [2, 0, 0], [0, 3, 0]])
+
+    def depth(points):
+        return np.linalg.norm(points[:, None] - centres, axis=2).min(axis=1) - 2.6
+
+    @style(color=scheme(depth, -0.1, 0.1, offset=1.4), opacity=0.6)
+    def hollow(atoms):
+        return Skin(centres, 3.0)
+
+    try:
+        viewer = view([[0, 0, 0, 1.0]], "hollow", **flat(14))
+        by_field = viewer.image().astype(int)
+        layer(viewer)[1].color = "#f01e19"
+        viewer.step()
+        assert by_field.std() > 20
+        assert abs(viewer.image() - by_field).max() <= 2
+    finally:
+        STYLES.remove(hollow)
+
+
+def test_clear_surfaces_have_the_fields_colours_on_every_path(view, scheme, each_path):
     atoms = cluster(3, 40)
     atoms[:, :3] += (30, 0, 0) - atoms[:, :3].mean(axis=0)
     camera = flat(20, position=(30, 0, 50), target=(30, 0, 0))

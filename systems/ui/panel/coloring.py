@@ -6,7 +6,6 @@ from slimgui import imgui
 
 from ....components import Colors, OpenMap, Representation, SampledField
 from ....engine.core import World
-from ....engine.display.palettes import Scale
 from ....engine.features.schemes import COLOR_RANGE, MAP_SCHEME, SCHEMES
 from . import widgets
 
@@ -20,10 +19,10 @@ def controls(world: World, entity: int, shown: Representation) -> None:
         shown.color_offset = None
     sampled = world.find(entity, SampledField)
     colors = world.find(entity, Colors)
-    scale = sampled.ramp.scale("") if sampled else colors.coloring.legend if colors else None
-    if isinstance(scale, Scale) and scale.blended:
-        _range_box(shown, scale)
+    if colors is not None and colors.coloring.ends is not None:
+        _range_box(shown, colors.coloring.ends)
     if sampled is not None:
+        _range_box(shown, (sampled.ramp.low, sampled.ramp.high))
         changed, offset = imgui.slider_float("Offset", sampled.field.offset, 0, 3, "%.1f Å")
         widgets.tooltip("How far into the solvent the values are read")
         if changed:
@@ -37,11 +36,11 @@ def _choices(world: World) -> dict[str, str]:
     return dict(sorted((schemes | maps).items()))
 
 
-def _range_box(shown: Representation, scale: Scale) -> None:
+def _range_box(shown: Representation, now: tuple[float, float]) -> None:
     def apply(text: str | None) -> None:
         ends: Any = COLOR_RANGE.check(text.replace("−", "-")) if text else None
         shown.color_range = ends
 
-    usual = f"{scale.labels[0]}, {scale.labels[-1]}".replace("−", "-")
+    usual = "{:.3g}, {:.3g}".format(*now)
     given = shown.color_range and "{:g}, {:g}".format(*shown.color_range)
     widgets.text_box("Range", usual, given, apply, "The numbers at the two ends of the colours")

@@ -78,7 +78,8 @@ class Charges:
     def by_residue(self, residues: Ints) -> Doubles:
         """The net charge of each."""
         topology = self._settle(residues)
-        return np.bincount(topology.atom_residue, self._on_atoms + self._implied)[residues]
+        sums = np.bincount(topology.atom_residue, self._on_atoms + self._implied)
+        return np.asarray(sums[residues], np.float64)
 
     def _implied_places(self, holders: Bools, positions: Floats) -> Doubles:
         own, others = (atoms[holders[self._bonds[0]]] for atoms in self._bonds)

@@ -44,7 +44,7 @@ def _notes(
     total = _in_e(net.sum())
     if (sources == Source.FILE).all():
         yield "file", logging.INFO, f"the potential is that of the file's charges, {total} in all."
-    elif np.isin(sources, (Source.STANDARD, Source.INCOMPLETE)).any():
+    elif ((sources == Source.STANDARD) | (sources == Source.INCOMPLETE)).any():
         where = "for some residues " * bool((sources == Source.FILE).any())
         text = (
             f"{where}the file has no charges, so Amber's are used, {total} in all. Where no "
@@ -58,7 +58,7 @@ def _notes(
     for source, sentence in _ASSUMED.items():
         if (own := sources == source).any():
             listed = _listed(charges, topology, residues[own], net[own])
-            names = np.unique(topology.residue_names[residues[own]])
+            names = " ".join(np.unique(topology.residue_names[residues[own]]))
             yield f"{source} {names}", logging.WARNING, f"{sentence.format(listed)} {_CURE}"
     if len(metals := _left_out_metals(topology, residues, positions)):
         labels = ", ".join(map(topology.residue_label, metals[:_MOST_LISTED]))

@@ -104,7 +104,8 @@ def _sampled(world: World, entity: int, field: Field) -> SampledField | None:
     if not reaches:
         return None
     motion = first_motion(world.get(entity, Copies).merged)
-    boxes = np.array([reach.box(np.linalg.inv(motion)) for reach in reaches])
+    back = np.asarray(np.linalg.inv(motion), np.float64)
+    boxes = np.array([reach.box(back) for reach in reaches])
     box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
     known = world.find(entity, SampledField)
     known = known if known is not None and known.field is field else None

@@ -60,7 +60,7 @@ def scales_of(world: World) -> tuple[Scale, ...]:
 
 def _field_scales(sampled: SampledField, primitives: Primitives) -> list[Scale | None]:
     """A field paints over the colours that a style gives its cavities or skins."""
-    overpainted = primitives.of(Surface) or primitives.of(Skin)
+    overpainted = any(isinstance(item, Surface | Skin) for item in primitives.items)
     gaps = Scale("outside the map", ["no value"], NO_VALUE[None]) if sampled.has_gaps else None
     others = [] if overpainted else primitives.of(Scale)
     return [sampled.ramp.scale(sampled.field.name), gaps, *others]

@@ -70,7 +70,7 @@ class Calls:
     def errors(self) -> list[str]:
         """Those that have come since it was last asked."""
         ask = self._function("glGetError", c_uint)
-        codes = []
+        codes: list[int] = []
         while len(codes) < _MOST_ERRORS and (code := ask()):
             codes.append(code)
         return [_ERRORS.get(code, f"error {code:#x}") for code in dict.fromkeys(codes)]

@@ -18,7 +18,7 @@ def dispatch(shader: moderngl.ComputeShader, count: int, at_once: int) -> None:
     for first in range(0, count, step):
         if first:
             calls_of(shader.ctx).flush()
-        shader["u_first"].value = first  # type: ignore[union-attr]
+        shader["u_first"].value = first
         shader.run(math.ceil(min(step, count - first) / _GROUP))
 
 

@@ -26,10 +26,12 @@ from cavitas.engine.scene import DEMO_SCENE
 _SCENES = DEMO_SCENE.parent
 _MOLECULE = _SCENES / "data" / "1hpv.pdb.gz"
 _STYLES = ("ribbon", "spacefill", "ball_and_stick", "surface", "cartoon", "contacts", "pockets")
-_PICTURES = {
+_PICTURES: dict[str, list[Path | str]] = {
     **{name: [_SCENES / f"{name}.toml"] for name in ("demo", "cavities", "cut", "focus")},
     **{style: [_MOLECULE, "--style", style] for style in _STYLES},
     "clear_solids": [Path(__file__).with_name("clear_solids.toml")],
+    "coulombic": [_MOLECULE, "--style", "surface", "--color", "coulombic"],
+    "maps": ["maps.toml"],
     "plugin": [_MOLECULE, "--plugin", _SCENES / "plugins" / "beads.py", "--style", "beads"],
 }
 _REFERENCE = Path("../../llvmpipe/pictures")
@@ -50,6 +52,7 @@ def doctor(shows: str) -> str:
 
 def pictures(shows: str) -> str:
     _check_chosen(shows)
+    _write_maps()
     shares = {name: _draw(name) for name in _PICTURES}
     print(shares)
     worst = max(shares, key=lambda name: shares[name])
@@ -148,6 +151,25 @@ def _succeed(*arguments: object) -> Outcome:
 def _check_chosen(shows: str) -> None:
     gpu = headless()
     assert shows in " ".join(gpu.driver) and not gpu.passed_over, gpu.driver
+
+
+def _write_maps() -> None:
+    """A wavy blob, as wires around a transparent core."""
+    x, y, z = np.indices((24, 24, 24)) - 11.5
+    values = np.exp(-(x * x + y * y + z * z) / 60) * (1 + 0.3 * np.sin(x) * np.cos(y))
+    lines = [
+        "object 1 class gridpositions counts 24 24 24",
+        "origin 0 0 0\ndelta 1 0 0\ndelta 0 1 0\ndelta 0 0 1",
+        "object 2 class gridconnections counts 24 24 24",
+        f"object 3 class array type double rank 0 items {values.size} data follows",
+        *(f"{value:.4f}" for value in values.ravel()),
+    ]
+    Path("blob.dx").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    Path("maps.toml").write_text(
+        '[[map]]\nfile = "blob.dx"\nname = "wires"\nvalue = 0.2\nstyle = "mesh"\n'
+        '[[map]]\nfile = "blob.dx"\nname = "core"\nvalue = 0.5\nstyle = "surface"\nopacity = 0.6\n',
+        encoding="utf-8",
+    )
 
 
 def _draw(name: str) -> float:

@@ -11,6 +11,7 @@ import multiprocessing
 import os
 import statistics
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -55,6 +56,25 @@ def spheres(name: str) -> NDArray[np.float64]:
     molecule = load(entry(name))
     atoms = np.column_stack([molecule.frames.first, molecule.topology.radii])
     return atoms[surface_atoms(molecule.topology)].astype(np.float64).round(3)
+
+
+def shaken(source: Path, path: Path, frames: int) -> Path:
+    """Write a trajectory of a structure's atoms, each 0.1 Å off its place in every frame."""
+    import MDAnalysis
+
+    from cavitas.engine.molecule import load
+
+    first = load(source).frames.first
+    random = np.random.default_rng(0)
+    universe = MDAnalysis.Universe.empty(len(first), trajectory=True)
+    with (
+        warnings.catch_warnings(action="ignore"),
+        MDAnalysis.Writer(str(path), len(first)) as writer,
+    ):
+        for _ in range(frames):
+            universe.atoms.positions = first + random.normal(0, 0.1, first.shape)
+            writer.write(universe.atoms)
+    return path
 
 
 def median_seconds(work: Callable[[], object], count: int) -> float:

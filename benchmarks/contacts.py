@@ -1,14 +1,16 @@
 """Contacts of a receptor's ligand, against ProLIF: how well they agree, and how fast they come.
 
 Both go from the same two files to every frame's contacts, in one process, after a short run that
-loads their libraries. The times are CPU times, with all threads counted.
+loads their libraries. The times are CPU times, with all threads counted. ProLIF takes over a
+minute, so it runs once.
 """
 
 import time
 import warnings
 from collections.abc import Callable
 
-from common import GPCR, alone, data, row
+import numpy as np
+from common import alone, receptor, row, runs, span
 
 Contacts = set[tuple[int, str, str]]  # frame, residue and kind
 
@@ -27,7 +29,7 @@ _KINDS = {
 def ours(frames: slice) -> Contacts:
     from cavitas import find_contacts
 
-    structure, trajectory = map(data, GPCR)
+    structure, trajectory = receptor()
     found = find_contacts(structure, trajectory, ligand="resname LIG", frames=frames)
     return set(zip(found.frame.tolist(), found.residue, found.kind, strict=True))
 
@@ -38,7 +40,7 @@ def prolifs(frames: slice) -> Contacts:
     import MDAnalysis
     import prolif
 
-    universe = MDAnalysis.Universe(*map(data, GPCR))
+    universe = MDAnalysis.Universe(*receptor())
     ligand = universe.select_atoms("resname LIG")
     protein = universe.select_atoms("protein and byres around 20 resname LIG")
     fingerprint = prolif.Fingerprint(list(_KINDS))
@@ -59,15 +61,13 @@ def timed(find: Callable[[slice], Contacts]) -> tuple[float, Contacts]:
 
 
 def main() -> None:
-    our_seconds, found = alone(timed, ours)
+    outcomes = [alone(timed, ours) for _ in runs()]
+    our_seconds = np.array([seconds for seconds, _ in outcomes])
+    _, found = outcomes[0]
     their_seconds, wanted = alone(timed, prolifs)
-    figures = f"{our_seconds:.2f} s, ProLIF {their_seconds:.1f} s"
-    row("Contacts in 250 frames, from the files", figures, their_seconds / our_seconds, "≥ 50×")
+    figures = f"{span(our_seconds, 's')}; ProLIF {their_seconds:.1f} s"
+    row("contacts in 250 frames, from the files", figures, their_seconds / our_seconds, "≥ 50×")
     for kind in ("hbond", "ionic", "pi_stacking"):
         own, theirs = ({each for each in side if each[2] == kind} for side in (found, wanted))
         score = 2 * len(own & theirs) / (len(own) + len(theirs))
         row(f"F1 of `{kind}`", f"{len(own)} found, ProLIF {len(theirs)}", score, "≥ 0.9")
-
-
-if __name__ == "__main__":
-    main()

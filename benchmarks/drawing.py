@@ -1,14 +1,11 @@
-"""Whole frames at 1280×720, beside PyMOL's. Effects are off unless a row says otherwise.
-
-Run by itself, this file measures only the rows of `glass`.
-"""
+"""Whole frames at 1280×720, beside PyMOL's. Effects are off unless a row says otherwise."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,18 +14,33 @@ from unittest.mock import patch
 import gemmi
 import numpy as np
 import peer_pymol
-from common import GPCR, SIZE, alone, data, median_seconds, peak_megabytes, row
+from common import (
+    SIZE,
+    alone,
+    entry,
+    in_turns,
+    median_seconds,
+    ms,
+    peak_megabytes,
+    receptor,
+    row,
+    runs,
+    shaken,
+    span,
+)
+from numpy.typing import NDArray
 from peer_pymol import Result, Work
 
-from cavitas import Camera, Phase, Playback, Viewer
+from cavitas import Camera, Playback, Viewer
 from cavitas.cli.bench import advance
 from cavitas.components import Drawing
-from cavitas.engine.molecule import load
 from cavitas.engine.scene import EffectsSpec, MoleculeSpec, SceneSpec, preset
 
 PLAIN = EffectsSpec(False, False, False, False)
 OCCLUDED = EffectsSpec(True, False, False, False)
 DEFAULT = EffectsSpec(True, True, True, True)
+
+_HEAVY = 0.005  # seconds, from which a system is named
 
 FILM = """format = 1
 [[molecule]]
@@ -47,59 +59,68 @@ def opened(work: Work, effects: EffectsSpec = PLAIN) -> Viewer:
     return Viewer(SceneSpec((molecule,), effects=effects), size=SIZE)
 
 
-def ours(work: Work, effects: EffectsSpec = PLAIN) -> tuple[Result, float, dict[str, float]]:
-    """Also the CPU's seconds for a frame without drawing, and the systems' seconds."""
+class Runs:
+    """The results of one program on one work."""
+
+    def __init__(self) -> None:
+        self.results: list[Result] = []
+        self.systems: list[dict[str, float]] = []  # the seconds of each, in every frame
+
+    def measure(self, work: Work, effects: EffectsSpec = PLAIN) -> Result:
+        """Add a run of ours."""
+        result, systems = alone(ours, work, effects)
+        self.results.append(result)
+        self.systems += systems
+        return result
+
+    def measure_pymol(self, work: Work, pixels: int) -> None:
+        result = alone(peer_pymol.run, work, pixels)
+        if abs(result.pixels / pixels - 1) > 0.05:
+            raise SystemExit(f"{work}: PyMOL covers {result.pixels} pixels, not {pixels}.")
+        self.results.append(result)
+
+    def each(self, field: str) -> NDArray[np.float64]:
+        return np.array([getattr(result, field) for result in self.results])
+
+    @property
+    def seconds(self) -> NDArray[np.float64]:
+        return self.each("seconds")
+
+    def __str__(self) -> str:
+        names = self.systems[0] if self.systems else ()
+        medians = {name: statistics.median(each[name] for each in self.systems) for name in names}
+        heavy = [f"{name} {1e3 * each:.0f}" for name, each in medians.items() if each > _HEAVY]
+        return ms(self.seconds) + (f" ({', '.join(heavy)})" if heavy else "")
+
+
+def ours(work: Work, effects: EffectsSpec) -> tuple[Result, list[dict[str, float]]]:
     began = time.perf_counter()
+    systems = []
     with opened(work, effects) as viewer:
         pixels = peer_pymol.covered(viewer.image())
         first = time.perf_counter() - began
         viewer.app.after_system = viewer.gpu.ctx.finish
 
-        def frame(last: Phase = Phase.PRESENT) -> None:
+        def frame() -> None:
             advance(viewer)
-            viewer.app.step(last=last)
+            viewer.app.step()
+            systems.append(dict(viewer.app.timings))
 
         seconds = median_seconds(frame, work.frames)
-        systems = dict(viewer.app.timings)
-        return (
-            Result(seconds, first, pixels, peak_megabytes()),
-            median_seconds(lambda: frame(Phase.PREPARE), 9),
-            systems,
-        )
+        return Result(seconds, first, pixels, peak_megabytes()), systems[1:]
 
 
-def profile(result: Result, cpu: float, systems: dict[str, float]) -> str:
-    heavy = ", ".join(
-        f"{name} {1e3 * seconds:.0f}" for name, seconds in systems.items() if seconds > 0.005
-    )
-    return f"{1e3 * result.seconds:.0f} ms ({heavy}; without drawing {1e3 * cpu:.1f})"
+def compare(label: str, mine: Runs, theirs: Runs, target: str) -> None:
+    row(label, f"{mine}; PyMOL {theirs}", theirs.seconds / mine.seconds, target)
 
 
-def compare(label: str, work: Work, target: str) -> tuple[Result, Result]:
-    mine, cpu, systems = alone(ours, work)
-    theirs = alone(peer_pymol.run, work, mine.pixels)
-    if abs(theirs.pixels / mine.pixels - 1) > 0.05:
-        raise SystemExit(f"{label}: PyMOL covers {theirs.pixels} pixels, not {mine.pixels}.")
-    figures = f"{profile(mine, cpu, systems)}; PyMOL {1e3 * theirs.seconds:.0f} ms"
-    row(label, figures, theirs.seconds / mine.seconds, target)
-    return mine, theirs
-
-
-def shaken(source: Path, path: Path) -> str:
-    """A trajectory of a structure's atoms, each 0.1 Å off its place in every frame."""
-    import MDAnalysis
-
-    first = load(source).frames.first
-    random = np.random.default_rng(0)
-    universe = MDAnalysis.Universe.empty(len(first), trajectory=True)
-    with (
-        warnings.catch_warnings(action="ignore"),
-        MDAnalysis.Writer(str(path), len(first)) as writer,
-    ):
-        for _ in range(24):
-            universe.atoms.positions = first + random.normal(0, 0.1, first.shape)
-            writer.write(universe.atoms)
-    return str(path)
+def beside_pymol(label: str, work: Work, target: str) -> Runs:
+    mine = Runs()
+    theirs = Runs()
+    for _ in runs():
+        theirs.measure_pymol(work, mine.measure(work).pixels)
+    compare(label, mine, theirs, target)
+    return mine
 
 
 def triangles(work: Work) -> tuple[int, int]:
@@ -135,114 +156,92 @@ def python_seconds(work: Work) -> float:
         return median_seconds(frame, 50)
 
 
-def start_up(folder: Path) -> None:
-    source = str(data("entries/1crn.pdb.gz"))
-    picture = str(folder / "a.png")
-    commands = (
-        ["-m", "cavitas", "render", source, "--effects", "off", "-o", picture],
-        [peer_pymol.__file__, source, picture],
-    )
-    runs = (
-        partial(subprocess.run, [sys.executable, *c], check=True, capture_output=True)
-        for c in commands
-    )
-    mine, theirs = (median_seconds(run, 5) for run in runs)
-    row(
-        "start to first picture, 1crn", f"{mine:.2f} s; PyMOL {theirs:.2f} s", mine / theirs, "≤ 1×"
-    )
-
-
-def growth() -> None:
-    """Each molecule fills the picture."""
-    files = [data(f"entries/{name}.pdb.gz") for name in ("181l", "1af6", "1aon")]
-    for style in ("ribbon", "glass"):
-        seconds = [alone(ours, Work((str(file),), style, 5))[0].seconds for file in files]
-        figures = ", ".join(f"{1e3 * each:.0f}" for each in seconds)
-        row(f"181l, 1af6 and 1aon turning, `{style}`", f"{figures} ms")
-
-
 def glass() -> None:
-    work = Work(tuple(str(data(name)) for name in GPCR), "glass", 15)
-    theirs = compare("gpcr_ligand playing, `glass`", work, "≥ 5×")[1]
-    full = alone(ours, work, DEFAULT)
-    seconds = full[0].seconds
-    row(
-        "the same with all effects, PyMOL without", profile(*full), theirs.seconds / seconds, "≥ 3×"
-    )
-    with patch.dict(os.environ, MESA_GL_VERSION_OVERRIDE="4.1FC"):  # other drivers ignore it
-        old = alone(ours, work, DEFAULT)
-    row("the same on OpenGL 4.1, over 4.3", profile(*old), old[0].seconds / seconds, "≤ 1.5×")
-    pockets = alone(ours, work._replace(style="pockets"), DEFAULT)
+    work = Work(tuple(map(str, receptor())), "glass", 9)
+    plain, theirs, full, old, pockets = (Runs() for _ in range(5))
+    for _ in runs():
+        theirs.measure_pymol(work, plain.measure(work).pixels)
+        full.measure(work, DEFAULT)
+        with patch.dict(os.environ, MESA_GL_VERSION_OVERRIDE="4.1FC"):  # other drivers ignore it
+            old.measure(work, DEFAULT)
+        pockets.measure(work._replace(style="pockets"), DEFAULT)
+    compare("gpcr_ligand playing, `glass`", plain, theirs, "≥ 5×")
+    compare("the same with all effects, PyMOL without", full, theirs, "≥ 3×")
+    row("the same on OpenGL 4.1, over 4.3", str(old), old.seconds / full.seconds, "≤ 1.5×")
     label = "the same as `pockets`, over `glass`"
-    row(label, profile(*pockets), pockets[0].seconds / seconds, "≤ 1.5×")
-    row("its 250 frames as a film, with the ligand in focus", "", film(work), "≤ 95 s")
+    row(label, str(pockets), pockets.seconds / full.seconds, "≤ 1.5×")
 
 
-def film(work: Work) -> float:
-    """The seconds of the whole command, with all effects, encoding included."""
+def film() -> None:
+    """The whole command, with all effects, encoding included. It runs once."""
     with tempfile.TemporaryDirectory() as name:
         scene = Path(name) / "film.toml"
-        scene.write_text(FILM.format(*work.files))
+        scene.write_text(FILM.format(*receptor()))
         command = [sys.executable, "-m", "cavitas", "render", str(scene)]
         command += ["--size", "{}x{}".format(*SIZE), "-o", str(scene.with_suffix(".mp4"))]
         run = partial(subprocess.run, check=True, capture_output=True)
         run([*command, "--frames", "0:2"])  # so that nothing is left to compile
         began = time.perf_counter()
         run(command)
-        return time.perf_counter() - began
+        seconds = time.perf_counter() - began
+    row("gpcr_ligand's 250 frames as a film, with the ligand in focus", "", seconds, "≤ 95 s")
 
 
-def main(virus: bool) -> None:
-    groel = str(data("entries/1aon.pdb.gz"))
-    btv = str(data("entries/2btv.pdb.gz"))
-    glass()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        moving = Work((groel, alone(shaken, Path(groel), folder / "run.dcd")), "ribbon", 9)
-        playing = compare("1aon playing, `ribbon` and DSSP", moving, "≥ 6×")[0]
-        compare("1aon turning, `spacefill`", Work((groel,), "spacefill", 9), "≥ 4×")
-        compare("1aon turning, `ball_and_stick`", Work((groel,), "ball_and_stick", 9), "≥ 2×")
-        still = compare("1aon turning, `ribbon`", turning := Work((groel,), "ribbon", 9), "≥ 2×")[0]
-        row("1aon `ribbon`, playing over turning", "", playing.seconds / still.seconds, "≤ 1.45×")
-        drawn, full = alone(triangles, turning)
-        row("1aon from thrice as far, triangles", f"{drawn:,} of {full:,}", drawn / full, "≤ 0.1×")
-        if virus:
-            structure = gemmi.read_structure(btv)  # PyMOL builds assemblies from mmCIF only
-            structure.setup_entities()
-            structure.make_mmcif_document().write_file(cif := str(folder / "2btv.cif"))
-            mine, theirs = compare(
-                "2btv assembly turning, `ribbon`", Work((cif,), "ribbon", 3, "1"), "≥ 8×"
-            )
-            row(
-                "2btv, first frame",
-                f"{mine.first:.1f} s; PyMOL {theirs.first:.1f} s",
-                theirs.first / mine.first,
-                "≥ 10×",
-            )
-            row(
-                "2btv, memory",
-                f"PyMOL {theirs.megabytes / 1024:.1f} GB",
-                mine.megabytes / 1024,
-                "≤ 1.5 GB",
-            )
-        start_up(folder)
-    for label, work in (("1aon", turning), ("2btv assembly", Work((btv,), "ribbon", 3, "1"))):
+def opaque() -> None:
+    groel = entry("1aon")
+    turning = Work((str(groel),), "ribbon", 7)
+    with tempfile.TemporaryDirectory() as folder:
+        trajectory = alone(shaken, groel, Path(folder) / "run.dcd", 12)
+        moving = turning._replace(files=(str(groel), str(trajectory)))
+        playing = beside_pymol("1aon playing, `ribbon` and DSSP", moving, "≥ 6×")
+    still = beside_pymol("1aon turning, `ribbon`", turning, "≥ 2×")
+    row("1aon `ribbon`, playing over turning", "", playing.seconds / still.seconds, "≤ 1.45×")
+    for style, target in (("spacefill", "≥ 4×"), ("ball_and_stick", "≥ 2×")):
+        beside_pymol(f"1aon turning, `{style}`", turning._replace(style=style), target)
+
+
+def virus() -> None:
+    """PyMOL takes a minute and 9 GB, so it runs once."""
+    mine = Runs()
+    theirs = Runs()
+    with tempfile.TemporaryDirectory() as folder:
+        structure = gemmi.read_structure(str(entry("2btv")))
+        structure.setup_entities()
+        path = Path(folder) / "2btv.cif"  # PyMOL builds assemblies from mmCIF only
+        path.write_text(structure.make_mmcif_document().as_string())
+        work = Work((str(path),), "ribbon", 3, "1")
+        pixels = [mine.measure(work).pixels for _ in runs()]
+        theirs.measure_pymol(work, pixels[0])
+    compare("2btv assembly turning, `ribbon`", mine, theirs, "≥ 8×")
+    first = mine.each("first")
+    figures = f"{span(first, 's')}; PyMOL {span(theirs.each('first'), 's')}"
+    row("2btv, first frame", figures, theirs.each("first") / first, "≥ 10×")
+    figures = f"PyMOL {span(theirs.each('megabytes') / 1024, 'GB')}"
+    row("2btv, memory", figures, mine.each("megabytes") / 1024, "≤ 1.5 GB")
+
+
+def frame_seconds(*cases: tuple[Work, EffectsSpec]) -> list[float]:
+    return [ours(work, effects)[0].seconds for work, effects in cases]
+
+
+def scaling() -> None:
+    """How the time grows with the molecule, each of which fills the picture."""
+    for style in ("ribbon", "glass"):
+        works = [Work((str(entry(name)),), style, 3) for name in ("181l", "1af6", "1aon")]
+        (seconds,) = in_turns(partial(frame_seconds, *[(work, PLAIN) for work in works]))
+        row(f"181l, 1af6 and 1aon turning, `{style}`", ", ".join(map(ms, seconds)))
+    groel = Work((str(entry("1aon")),), "ribbon", 0)
+    drawn, full = alone(triangles, groel)
+    row("1aon from thrice as far, triangles", f"{drawn:,} of {full:,}", drawn / full, "≤ 0.1×")
+    core = Work((str(entry("2btv")),), "ribbon", 0, "1")
+    for label, work in (("1aon", groel), ("2btv assembly", core)):
         row(
             f"our Python as the camera moves, {label}",
             "",
             1e3 * alone(python_seconds, work),
             "≤ 2 ms",
         )
-    growth()
-    capsid = Work((str(data("entries/1cwp.pdb.gz")),), "ribbon", 9, "1")
-    plain, shaded = (alone(ours, capsid, effects)[0].seconds for effects in (PLAIN, OCCLUDED))
-    row(
-        "1cwp capsid, with ambient occlusion over without",
-        f"{1e3 * shaded:.0f} and {1e3 * plain:.0f} ms",
-        shaded / plain,
-        "≤ 2.1×",
-    )
-
-
-if __name__ == "__main__":
-    glass()
+    capsid = Work((str(entry("1cwp")),), "ribbon", 5, "1")
+    ((plain, shaded),) = in_turns(partial(frame_seconds, (capsid, PLAIN), (capsid, OCCLUDED)))
+    label = "1cwp capsid, with ambient occlusion over without"
+    row(label, f"{ms(shaded)} and {ms(plain)}", shaded / plain, "≤ 2.1×")

@@ -1,12 +1,14 @@
 """Tunnels beside cavities and CAVER on DhaA's frames, pores, and the diagram as atoms grow."""
 
-import json
+import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import closing
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-from common import alone, data, median_seconds, row
+from common import alone, entry, in_turns, median_seconds, ms, row, shaken, span, spheres
 
 from cavitas.engine.analysis.analyst import Analyst
 from cavitas.engine.analysis.jobs import job_for
@@ -14,46 +16,58 @@ from cavitas.engine.features.analyses import ANALYSES
 from cavitas.engine.scene.sources import scene_of
 from cavitas.engine.voids.diagram import power_diagram
 
-DHAA = "tunnels/dhaa_md.pdb.gz", "tunnels/dhaa_md.xtc"
+_CRYSTAL_START = "protein and resid 52 117 118"  # the nucleophile and the two that hold the halide
+_CAVER_START = "bynum 578 1609 3258"
+_CAVER_SECONDS = 159.4 / 50  # of CPU for a snapshot, recorded with CAVER 3.02 on another machine
+_PORES = "1grm", "1af6", "6mhs"
+_SIZES = "181l", "1af6", "1aon"
 
 
-def frame_seconds(name: str, files: tuple[str, ...], values: dict[str, Any]) -> tuple[float, float]:
-    """The wall and CPU time to read, measure and record a frame, over all frames."""
-    scene = scene_of(data(files[0]), [data(file) for file in files[1:]])
+def frame_seconds(
+    name: str, files: Sequence[Path], values: dict[str, Any], frames: int
+) -> tuple[float, float]:
+    """The wall and CPU time to read, measure and record a frame."""
+    scene = scene_of(files[0], list(files[1:]))
     with closing(Analyst(job_for(ANALYSES.get(name), scene, None, values))) as analyst:
-        list(analyst.lines(0, 2))
-        wall = median_seconds(lambda: list(analyst.lines()), 3)
-        start = time.process_time()
-        count = len(list(analyst.lines()))
-        return wall / count, (time.process_time() - start) / count
+        list(analyst.lines(0, 1))
+        wall = time.perf_counter()
+        cpu = time.process_time()
+        list(analyst.lines(0, frames))
+        return (time.perf_counter() - wall) / frames, (time.process_time() - cpu) / frames
 
 
-def diagram_seconds(name: str) -> tuple[int, float]:
-    """The atoms, and the time for each."""
-    atoms = np.loadtxt(data(f"surface/{name}.xyzr"))
-    seconds = median_seconds(lambda: power_diagram(atoms[:, :3], atoms[:, 3], 1.4), 9)
-    return len(atoms), seconds / len(atoms)
+def dhaa_seconds(files: Sequence[Path], start: str, frames: int) -> list[float]:
+    """Tunnels' wall and CPU time, and cavities' wall time."""
+    cavities, _ = frame_seconds("cavities", files, {}, frames)
+    return [*frame_seconds("tunnels", files, {"start": start}, frames), cavities]
 
 
-def main() -> None:
-    case = json.loads(data("tunnels/references.json").read_text())["tunnels"]["dhaa_md"]
-    start = case["caver_start"].replace("starting_point_atom", "bynum")
-    wall, cpu = alone(frame_seconds, "tunnels", DHAA, {"start": start})
-    cavities, _ = alone(frame_seconds, "cavities", DHAA, {})
-    figures = f"{1e3 * wall:.0f} ms; cavities {1e3 * cavities:.0f} ms"
-    row("tunnels over cavities, a DhaA frame", figures, wall / cavities, "≤ 4×")
-    caver = case["caver_cpu_s"] / len(case["frames"])
-    figures = f"{1e3 * cpu:.0f} ms; CAVER 3.02 {1e3 * caver:.0f} ms, as recorded"
-    row("the same tunnels, CPU time", figures, caver / cpu, "≥ 15×")
-    pores = {
-        name: alone(frame_seconds, "pores", (f"tunnels/{name}.pdb.gz",), {})[0]
-        for name in ("1grm", "1af6", "6mhs")
-    }
-    row("pores with no hint", ", ".join(f"{name} {each:.2f} s" for name, each in pores.items()))
-    sizes = [alone(diagram_seconds, name) for name in ("181l", "1af6", "1aon")]
-    figures = ", ".join(f"{1e6 * each:.1f} µs at {atoms:,} atoms" for atoms, each in sizes)
-    row("power diagram, time an atom", figures)
+def pore_seconds() -> list[float]:
+    return [frame_seconds("pores", [entry(name)], {}, 1)[0] for name in _PORES]
 
 
-if __name__ == "__main__":
-    main()
+def diagram_seconds() -> list[float]:
+    """For each atom."""
+    return [
+        median_seconds(partial(power_diagram, atoms[:, :3], atoms[:, 3], 1.4), 3) / len(atoms)
+        for atoms in map(spheres, _SIZES)
+    ]
+
+
+def main(snapshots: Sequence[Path] = ()) -> None:
+    """`snapshots` are the files of CAVER's guided example, which no package holds."""
+    with tempfile.TemporaryDirectory() as folder:
+        if snapshots:
+            work = partial(dhaa_seconds, snapshots, _CAVER_START, 50)
+        else:
+            files = entry("1cqw"), alone(shaken, entry("1cqw"), Path(folder) / "run.dcd", 24)
+            work = partial(dhaa_seconds, files, _CRYSTAL_START, 24)
+        (wall, cpu, cavities), pores, diagrams = in_turns(work, pore_seconds, diagram_seconds)
+    label = f"tunnels over cavities, {'a DhaA snapshot' if snapshots else 'a frame of 1cqw shaken'}"
+    row(label, f"{ms(wall)}; cavities {ms(cavities)}", wall / cavities, "≤ 4×")
+    if snapshots:
+        figures = f"{ms(cpu)}; CAVER 3.02 {ms(_CAVER_SECONDS)}, as recorded"
+        row("the same tunnels, CPU time", figures, _CAVER_SECONDS / cpu, "≥ 15×")
+    row(f"pores with no hint: {', '.join(_PORES)}", ", ".join(map(ms, pores)))
+    figures = ", ".join(span(1e6 * each, "µs") for each in diagrams)
+    row(f"power diagram, time an atom: {', '.join(_SIZES)}", figures)

@@ -8,7 +8,7 @@ flat in vec4 v_atom0;
 flat in vec4 v_atom1;
 
 void main() {
-    Ray ray = rayThrough(gl_FragCoord.xy, v_centre.xyz);
+    Ray ray = rayByDepth(gl_FragCoord.xy, v_centre.xyz);
     Span span = withinCylinder(ray, v_axis.xyz, v_centre.w);
     span = behindPlane(behindPlane(span, ray, v_axis.xyz, v_axis.w), ray, -v_axis.xyz, v_axis.w);
     if (!isSeen(ray, v_centre.xyz, span)) discard;

@@ -6,6 +6,16 @@ struct Span {
     vec3 normal;  // where it enters
 };
 
+#ifdef VIEW_SPACE
+// Like `rayThrough`, but t counts depth, not length. That spares a root and three divisions.
+Ray rayByDepth(vec2 pixel, vec3 centre) {
+    vec2 across = onViewPlane(pixel);
+    vec3 direction = vec3(isPerspective() ? across : vec2(0.0), -1.0);
+    vec3 origin = vec3(across * (isPerspective() ? -centre.z : 1.0) - centre.xy, 0.0);
+    return Ray(origin - dot(origin, direction) * (1.0 / dot(direction, direction)) * direction, direction);
+}
+#endif
+
 Span withinCylinder(Ray ray, vec3 axis, float radius) {
     vec3 origin = ray.origin - dot(ray.origin, axis) * axis;
     vec3 direction = ray.direction - dot(ray.direction, axis) * axis;

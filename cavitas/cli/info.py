@@ -79,6 +79,7 @@ def _describe_map(spec: MapSpec, grid: Map, molecules: list[MoleculeData]) -> di
         "origin": grid.positions(grid.extent.start).tolist(),
         "space_group": grid.space_group,
         "periodic": grid.periodic,
+        "share_known": 1 - float(np.isnan(grid.values).mean()),
         "units": grid.units,
         **statistics._asdict(),
         "levels": [level.value for level in levels(spec, grid)],

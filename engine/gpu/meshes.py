@@ -31,7 +31,8 @@ class MeshBatch(Batch):
         super().__init__(gpu, shader, ["a_position"], shell=closed and not self._is_wire)
         self.count = len(indices)
         self.wire = 1.2  # the width of its lines, in outlines
-        self._width = 1  # and in pixels
+        self.paleness = 0.0  # the background's share of their colour
+        self._width = 1  # pixels
         self._indices = gpu.ctx.buffer(np.ascontiguousarray(indices))
         self._contents = [
             (gpu.ctx.buffer(np.ascontiguousarray(rows, np.float32)), layout, name)
@@ -46,7 +47,8 @@ class MeshBatch(Batch):
         self, inputs: Inputs, copies: Sequence[Copy], version: int = 410, *defines: str
     ) -> None:
         self._width = max(round(self.wire * inputs["u_line"]), 1)
-        super().draw({**inputs, "u_wire": self._width}, copies, version, *defines)
+        own = {"u_wire": self._width, "u_paleness": self.paleness, "u_pale": inputs["u_background"]}
+        super().draw({**inputs, **own}, copies, version, *defines)
 
     def _render(self, array: moderngl.VertexArray, count: int) -> None:
         if self._is_wire:

@@ -43,7 +43,7 @@ def read_cube(path: Path, columns: str | None) -> Map:
         values.reshape(head.shape),
         head.origin,
         head.steps,
-        units="hartree/e" if is_potential else "",
+        units="a.u." if is_orbital else "hartree/e" if is_potential else "",
         source=source,
         signed=True if is_orbital or is_potential else None,
     )

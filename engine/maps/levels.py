@@ -12,7 +12,8 @@ _BALANCED = 0.3  # the least size of the negative tail, over the positive, in a 
 _ENCLOSED = 0.01  # the share of a box that its usual contour holds
 _CRYSTAL_SIGMA = 1.5
 _DIFFERENCE_SIGMA = 3.0
-_POTENTIALS = {"kT/e": 1.0, "hartree/e": 0.03}  # whose σ says little: they soar at each atom
+# By units, the customary levels of potentials and orbitals, whose σ depends mostly on their box.
+_CUSTOMARY = {"kT/e": 1.0, "hartree/e": 0.03, "a.u.": 0.04}
 
 
 class Level(NamedTuple):
@@ -38,8 +39,8 @@ def usual_level(grid: Map) -> Usual:
     if both_signs is None:
         has_low_tail = (scores < -_TAIL).sum() > _BALANCED * (scores > _TAIL).sum()
         both_signs = bool(has_low_tail and lowest < -_BALANCED * abs(highest))
-    if _POTENTIALS.get(grid.units, np.inf) < max(highest, -lowest):
-        return Usual(both_signs, None, _POTENTIALS[grid.units])
+    if _CUSTOMARY.get(grid.units, np.inf) < max(highest, -lowest):
+        return Usual(both_signs, None, _CUSTOMARY[grid.units])
     if grid.space_group or not len(scores):
         return Usual(both_signs, _DIFFERENCE_SIGMA if both_signs else _CRYSTAL_SIGMA)
     scores = np.abs(scores) if both_signs else scores

@@ -31,6 +31,7 @@ _BEFORE_SITE = 2.0  # Å of a map that stay in front of a focus
 _HAZE_DEPTH = 6.0  # Å behind a focus, over which a map fades
 _GAP_TO_WIRE = 10.0
 _WIDEST_WIRE = 1.4  # outlines
+_PALEST = 0.7
 _FAINTEST = 0.12
 _NO_ITEMS = (2**32 - 1,) * 4
 
@@ -121,9 +122,16 @@ def map_drawings(app: App) -> None:
     if not world.resource(Graphics).redrawing:
         return
     for entity, style, contours, drawing in world.query(MapStyle, Contours, Drawing):
+        found = world.get(entity, OpenMap)
+        # From afar, a crystal's whole density would drown its model.
+        is_crowded = (
+            found.grid.periodic and found.molecule is not None and len(contours.meshes) == 1
+        )
         for batch in drawing.batches.values():
             if isinstance(batch, MeshBatch):
-                batch.wire = _wire_width(world, world.get(entity, OpenMap), drawing)
+                batch.wire = _wire_width(world, found, drawing)
+                if is_crowded and style.spec.around is None:
+                    batch.paleness = _PALEST * (1 - batch.wire / _WIDEST_WIRE)
         drawing.opaque = contours.opacity >= 1
         drawing.transparent = contours.opacity < 1
         drawing.inputs["u_opacity"] = (contours.opacity, 1.0)

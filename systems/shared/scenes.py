@@ -128,9 +128,9 @@ def install(
     session.save_to = session.save_to if opening.again else None
     session.saved = scene if opening.again or opening.file is None else read_scene(opening.file)
     status = world.resource(Status)
-    status.title = ", ".join(
-        [*(data.name for data in molecules), *(each.label for each in scene.maps)]
-    )
+    names = [data.name for data in molecules]
+    names += dict.fromkeys(each.label for each in scene.maps if each.label not in names)
+    status.title = ", ".join(names)
     status.message = ""
     for entity, spec, place in zip(entities, scene.molecules, places, strict=True):
         if spec.superpose is not None and place.fit is not None:

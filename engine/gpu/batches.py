@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from .context import Gpu
 from .shaders import set_inputs
-from .tables import upload_table
 
 Inputs: TypeAlias = Mapping[str, Any]  # uniforms and textures, by name
 Draw: TypeAlias = Callable[[Inputs, int, Sequence[str]], None]  # inputs, GLSL version and defines
@@ -136,19 +135,10 @@ class PatchBatch(Batch):
         super().__init__(gpu, f"surface/{kind}", attributes, shell=True, inputs=inputs)
         self.kind = kind
         self.trims: NDArray[np.float32] | None = None  # its arcs or cuts, if `rows` holds it
-        self._table: moderngl.Texture | None = None
-        self._tabled: NDArray[np.float32] | None = None
 
     def reserve(self, count: int) -> moderngl.Buffer:
         self.trims = None
         return super().reserve(count)
-
-    def table(self) -> moderngl.Texture:
-        """The rows, one vec4 after another."""
-        if self._table is None or self._tabled is not self.rows:
-            self._table = upload_table(self._gpu.ctx, self.rows.reshape(-1, 4), self._table)
-            self._tabled = self.rows
-        return self._table
 
 
 class ScreenPass:

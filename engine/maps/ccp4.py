@@ -6,7 +6,7 @@ cells and adds the origin to the start, and gemmi ignores the origin.
 
 import logging
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 
@@ -41,6 +41,7 @@ _HEADER = np.dtype(
         ("rest", "V816"),
     ]
 )
+_BYTE_ORDERS: Final = ("<", ">")
 _MODES = {0: "i1", 1: "i2", 2: "f4", 6: "u2", 12: "f2"}
 _IMOD_STAMP = 1146047817
 _VOLUME_STACKS = range(401, 631)  # of the space group's number
@@ -79,7 +80,7 @@ def read_ccp4(path: Path) -> Map:
 def _header(path: Path, data: bytes) -> tuple[Any, str]:
     """The byte order is the one in which the header makes sense: old files have no stamp of it."""
     if len(data) == _HEADER.itemsize:
-        for byte_order in "<>":
+        for byte_order in _BYTE_ORDERS:
             header = np.frombuffer(data, _HEADER.newbyteorder(byte_order)).copy()[0]
             if not header["axes"].any() and 0 < header["shape"].min() < 1 << 16:
                 header["axes"] = (1, 2, 3)

@@ -79,13 +79,16 @@ def balls_inside(grid: Map, level: Level, block: Block) -> Doubles:
     if min(values.shape) < 2:
         return np.empty((0, 4))
     steps = grid.steps * stride
-    slopes = np.column_stack([slope[inside] for slope in np.gradient(values)])
+    slopes = np.column_stack(
+        [np.asarray(np.gradient(values, axis=axis))[inside] for axis in range(3)]
+    )
     steepness = np.linalg.norm(slopes @ np.linalg.inv(steps).T, axis=1)
     # A ball that stood out of the contour would leave a blot of shade on it.
     depths = np.abs(values[inside] - level.value) / np.maximum(steepness, 1e-30)
     radii = np.fmin(depths, (3 / 4 / np.pi * abs(np.linalg.det(steps))) ** (1 / 3))
     centres = grid.positions(np.argwhere(inside) * stride + block.start)
-    return np.column_stack([centres, radii])[depths >= radii.max(initial=0) / 2]
+    is_deep = depths >= radii.max(initial=0) / 2
+    return np.column_stack([centres[is_deep], radii[is_deep]])
 
 
 def _block_of(grid: Map, region: Block | Zone) -> Block:

@@ -119,10 +119,11 @@ def opened(
     if not hasattr(source, "universe"):
         given = source if isinstance(source, SceneSpec) else Path(source)
         return scene_of(given, trajectories, allow_imd), []
-    if trajectories:
+    if not all(map(is_map, trajectories)):
         raise InputError("Trajectories follow a file. Load them into the Universe instead.")
     data, _ = from_universe(source, only_group=True)
-    return SceneSpec((MoleculeSpec(Path(str(source.universe.filename))),)), [data]
+    scene = SceneSpec((MoleculeSpec(Path(str(source.universe.filename))),))
+    return with_files(scene, list(map(Path, trajectories))), [data]
 
 
 def connections(scene: SceneSpec) -> set[str]:

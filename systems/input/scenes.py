@@ -10,6 +10,7 @@ from pathlib import Path
 from ...components import (
     Opening,
     Session,
+    Status,
     Trajectory,
 )
 from ...engine.core import App, Drop, Phase, World
@@ -61,11 +62,15 @@ def setup(app: App) -> None:
                 wanted = session.wanted
                 session.wanted = None
                 opening = checked(app, wanted)
+                world.resource(Status).message = ""
                 reading = (opening, _read(world, opening))
             if reading is not None and reading[1].done():
                 (opening, task) = reading
                 reading = None
+                status = world.resource(Status)
+                warning = status.message  # which reading may have left
                 install(world, opening, *task.result())
+                status.message = status.message or warning
         except CavitasError as error:
             if session.scene is None:
                 raise

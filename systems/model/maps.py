@@ -116,14 +116,14 @@ def _points(world: World, found: OpenMap, around: str | None) -> Doubles | None:
     if around == FOCUS:
         if not world.query(Spotlight):
             return None
-        for molecule, spotlight in world.query(Spotlight):
+        for entity, spotlight in world.query(Spotlight):
             atoms = spotlight.core if spotlight.core.any() else spotlight.around
-            clouds.append(placed(world, molecule, atoms, spotlight.motion))
+            clouds.append(placed(world, entity, atoms, spotlight.motion))
     else:
         for entity, molecule, coordinates in world.query(Molecule, Coordinates):
             atoms = molecule.select(around, coordinates)
             if entity == found.molecule and atoms.any():
-                return coordinates.positions[atoms].astype(np.float64)
+                return np.array(coordinates.positions[atoms], np.float64)
             assembly = world.find(entity, Assembly)
             motion = assembly.parts[0].copies[0] if assembly else np.eye(4)
             clouds.append(placed(world, entity, atoms, motion))

@@ -33,7 +33,7 @@ from ...components import (
 )
 from ...engine.core import World
 from ...engine.features.styles import STYLES
-from ...engine.maps import Map
+from ...engine.maps import Map, is_map
 from ...engine.molecule import MoleculeData, Part, select
 from ...engine.runtime.errors import InputError
 from ...engine.scene import DEFAULT_STYLE, MoleculeSpec, SceneSpec, in_style, read_scene
@@ -59,9 +59,9 @@ def add_molecule(
     if style is not None:
         STYLES.get(style)
     scene, known = opened(source, trajectories)
-    if scene.maps and not scene.molecules:
+    if not scene.molecules or any(map(is_map, trajectories)):
         raise InputError(
-            f"{source} holds no molecule. Open it in a Viewer, or in a scene's [[map]]."
+            f"{scene.maps[-1].file} is a map. Give it to the Viewer, or name it in a [[map]]."
         )
     if len(scene.molecules) > 1:
         raise InputError(f"{source} holds several molecules. Add them one by one.")

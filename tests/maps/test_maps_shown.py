@@ -213,6 +213,13 @@ def test_no_key_needs_a_molecule_and_a_model_joins_its_map(desk, atom):
     assert only(viewer, OpenMap).molecule == viewer.world.query(Molecule)[0][0]
 
 
+def test_a_dropped_map_that_misses_the_molecule_says_so(desk, atom, tmp_path):
+    viewer = desk(atom.file, size=(320, 240))
+    viewer.step(inputs=[Drop(write_blob(tmp_path / "far.mrc", (300, 0, 0)))])
+    settle(viewer)
+    assert "holds none of the atoms" in viewer.world.resource(Status).message
+
+
 def test_a_style_may_return_a_mesh(atom):
     @style
     def plate(atoms):

@@ -108,8 +108,8 @@ def _settings(world: World, entity: int, found: OpenMap, spec: MapSpec) -> None:
     widgets.tooltip("Draw the negative level too, as for a difference map or an orbital")
     if changed:
         change(both_signs=both_signs)
-    for level in levels(spec, found.grid):
-        key = "negative_color" if level.below else "color"
+    for drawn in levels(spec, found.grid):
+        key = "negative_color" if drawn.below else "color"
         imgui.same_line()
         flags = imgui.ColorEditFlags.NO_INPUTS
         changed, color = imgui.color_edit3(f"##{key}", getattr(spec, key), flags)

@@ -24,11 +24,16 @@ def save_plot(path: Path, run: Run) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure((10, 7), dpi=130, layout="constrained")
+    draw_plot(figure, run)
+    with replacing(path) as scratch:
+        figure.savefig(scratch)
+
+
+def draw_plot(figure: Any, run: Run) -> None:
+    """`Results.plot` calls it when the files are closed, so a plot may not use `run.analyst`."""
     (run.analysis.plot or _plain_plot)(figure, run)
     for axes in figure.axes:
         axes.spines[["top", "right"]].set_visible(False)
-    with replacing(path) as scratch:
-        figure.savefig(scratch)
 
 
 def time_axis(axes: Any, run: Run) -> Doubles:
@@ -38,8 +43,7 @@ def time_axis(axes: Any, run: Run) -> Doubles:
     """
     from matplotlib.ticker import MaxNLocator
 
-    measured = (record for record in run.checkpoint.records() if "skipped" not in record)
-    frames, times = np.array([(r["frame"], r.get("time_ps", np.nan)) for r in measured]).T
+    frames, times = np.array([(r["frame"], r.get("time_ps", np.nan)) for r in run.records()]).T
     if len(times) > 1 and (np.diff(times) > 0).all():
         axes.set_xlabel("time (ns)")
         return np.asarray(times / 1000)

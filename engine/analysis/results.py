@@ -14,11 +14,12 @@ from ..runtime.errors import InputError
 from ..scene import MoleculeSpec, SceneSpec
 from ..scene.sources import check_one_molecule, is_scene, scene_of, with_options
 from .jobs import job_for
+from .presenting import Presentable
 from .runs import Run
 from .series import series_of
 
 
-class Results:
+class Results(Presentable):
     """Each of the analysis's columns is an attribute: an array where it holds numbers.
 
     A frame's columns have a row to each of `frames`. A thing's columns have a row to each thing in
@@ -47,6 +48,9 @@ class Results:
                 columns[column.name] = _stacked(values) if values else np.empty(shape)
         summary = analysis.summarise(self.records) if analysis.summarise else run.summary
         self._columns: dict[str, Any] = summary | columns
+        self._present(run, self.records, summary)
+        for name in self._columns.keys() & {"plot", "to_pandas"}:  # a column wins over a method
+            setattr(self, name, self._columns[name])
 
     def __getattr__(self, name: str) -> Any:
         columns = vars(self).get("_columns", {})

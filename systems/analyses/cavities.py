@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.analysis import exports
+from ...engine.analysis.presenting import Presentable
 from ...engine.analysis.series import series_of
 from ...engine.features import kinds
 from ...engine.features.analyses import Column, Export, Record, Things, analysis
@@ -161,7 +162,7 @@ def cavities(atoms: Atoms, probe: float, build: _Builder) -> Record:
 
 
 @dataclass(frozen=True, eq=False)
-class CavityResults:
+class CavityResults(Presentable):
     """Lengths are in Å. The fields from `frame` to `contents` have a row to a cavity in a frame."""
 
     frames: Ints  # those analysed
@@ -228,4 +229,4 @@ def find_cavities(
         [Site(**site) for site in found.sites],
         found.time_ps,
         found.skipped,
-    )
+    )._presenting(found)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.analysis.exports import SUFFIXES
+from ...engine.analysis.presenting import Presentable
 from ...engine.analysis.series import series_of
 from ...engine.features import kinds
 from ...engine.features.analyses import Column, Export, Record, Things, analysis
@@ -100,7 +101,7 @@ def pockets(atoms: Atoms, finder: Finder) -> Record:
 
 
 @dataclass(frozen=True, eq=False)
-class PocketResults:
+class PocketResults(Presentable):
     """Lengths are in Å. From `frame` to `subpockets` there is a row to a pocket in a frame."""
 
     frames: Ints  # those analysed
@@ -157,4 +158,5 @@ def find_pockets(
         "sites": [PocketSite(**site) for site in found.sites],
     }
     names = [each.name for each in fields(PocketResults) if each.name not in own]
-    return PocketResults(**own, **{name: getattr(found, name) for name in names})
+    results = PocketResults(**own, **{name: getattr(found, name) for name in names})
+    return results._presenting(found)

@@ -289,6 +289,31 @@ def test_a_difference_map_alone_gives_a_sphere_of_each_sign(export, tmp_path, ca
     assert not caplog.text
 
 
+def test_a_field_is_read_within_a_cavity(export, tmp_path):
+    np.savetxt(tmp_path / "cage.xyzr", cage(4.0, 50, (20, 30, 40), 1.0))
+    blobs(tmp_path / "blobs.dx", 1)
+    (tmp_path / "a.toml").write_bytes(
+        b'format = 1\n[[molecule]]\nfile = "cage.xyzr"\n[[molecule.representation]]\n'
+        b'style = "surface"\ncavities = true\ncolor = "map"\ncolor_range = [-0.3, 0.3]\n'
+        b'color_offset = 1.4\n[[map]]\nfile = "blobs.dx"\nhidden = true\n'
+    )
+    with Viewer(tmp_path / "a.toml", size=(64, 48)) as viewer:
+        _, wall = export(viewer)
+    # The map is 0.1 on the wall, 0.5 within the cavity and 0.01 within the atoms.
+    red, _, blue = to_srgb(wall.colors).T
+    assert (blue - red).min() > 0.5
+
+
+def test_the_periodic_box_is_a_node(export, tmp_path):
+    cell = "CRYST1   30.000   40.000   50.000  90.00  90.00  90.00 P 1           1\n"
+    (tmp_path / "a.pdb").write_bytes((cell + pdb_line("C", "UNL", 1, (1, 2, 3), "A", "C")).encode())
+    (tmp_path / "a.toml").write_bytes(b'format = 1\n[[molecule]]\nfile = "a.pdb"\nbox = true\n')
+    with Viewer(tmp_path / "a.toml", size=(64, 48)) as viewer:
+        box = export(viewer)[-1]
+    assert box.name == "a box"
+    assert np.ptp(box.vertices, axis=0) == pytest.approx((30, 40, 50), abs=0.3)
+
+
 def test_a_plugins_mesh_is_written_and_its_shader_is_warned_of(export, tmp_path, caplog):
     (tmp_path / "sail.py").write_text(
         "from cavitas import style\n"

@@ -2,7 +2,8 @@
 
 Ribbons are tessellated on the GPU, and a plugin's shapes are known to its shader alone. With no
 storage buffers, a pass keeps one fragment to a pixel, so they are drawn once for each layer.
-Surfaces never come this way.
+Surfaces, atoms and bonds never come this way. It always ends: there are only so many fragments, and
+a pass keeps none that is not behind the last (see `emit` in shaders/transparency/emit.glsl).
 """
 
 import moderngl

@@ -20,10 +20,9 @@ import numpy as np
 from ..numeric.arrays import Floats, Ints
 from ..numeric.kernels import side_by_side
 from ..runtime.errors import GraphicsError
-from .batches import Copy, Inputs, PatchBatch, ScreenPass
-from .casting import KINDS, LINE, TILE_HEIGHT, TILE_WIDTH, Area, Lens, Target, Tile, aim_at
+from .batches import Batch, Copy, Inputs, ScreenPass
+from .casting import LINE, TILE_HEIGHT, TILE_WIDTH, Area, Lens, Patches, Target, Tile, aim_at
 from .casting.lists import PIXEL, Words
-from .casting.patches import CORNERS, LABELS
 from .context import Gpu
 from .coverage import strips_over
 from .tables import upload_table
@@ -38,9 +37,10 @@ _NOTHING_DRAWN = np.empty((0, 5), np.uint32)
 
 
 class Cast(NamedTuple):
-    """A surface or a skin, and the places in which it is drawn."""
+    """A surface, a skin, or some spheres or bonds, and the places in which they are drawn."""
 
-    batches: Sequence[PatchBatch]  # one for each kind of patch
+    batch: Batch  # that stands for them from frame to frame
+    parts: Sequence[Patches]
     copies: Sequence[Copy]
     inputs: Inputs
     defines: tuple[str, ...]
@@ -73,7 +73,7 @@ class SortedLists:
     def __init__(self, gpu: Gpu) -> None:
         self._ctx = gpu.ctx
         self._paint = ScreenPass(gpu, "surface/corners")
-        self._corners: WeakKeyDictionary[PatchBatch, _Corners] = WeakKeyDictionary()
+        self._corners: WeakKeyDictionary[Batch, _Corners] = WeakKeyDictionary()
         self._store = _Store(gpu)
         self._spare: list[Tile] = []
 
@@ -93,13 +93,12 @@ class SortedLists:
         self._store.draw(targets, groups)
 
     def _aim(self, cast: Cast, lens: Lens, size: tuple[int, int]) -> Iterator[_Group]:
-        first = cast.batches[0]
-        corners = self._corners.setdefault(first, _Corners())
+        corners = self._corners.setdefault(cast.batch, _Corners())
         corners.paint(self._ctx, self._paint, cast)
         for copy in cast.copies:
             targets = _targets_of(cast, copy, lens)
             reach = _around([aim_at(target, size) for target in targets])
-            inputs = {**cast.inputs, **first.inputs, **copy.inputs, **corners.textures}
+            inputs = {**cast.inputs, **copy.inputs, **corners.textures}
             yield _Group(targets, reach, inputs, cast.defines)
 
     def _run(self, targets: Targets, jobs: list[_Job], groups: list[_Group]) -> list[_Job]:
@@ -142,10 +141,11 @@ class _Corners:
         self._buffer: moderngl.Framebuffer | None = None
 
     def paint(self, ctx: moderngl.Context, painter: ScreenPass, cast: Cast) -> None:
-        first = cast.batches[0]
-        if self._atoms is None or self._rows is not first.rows:  # the kinds are written together
-            self._rows = first.rows
-            self._atoms = upload_table(ctx, np.vstack([*map(_atoms_of, cast.batches)]), self._atoms)
+        rows = cast.parts[0].rows  # the kinds change together
+        if self._atoms is None or self._rows is not rows:
+            self._rows = rows
+            corners = np.vstack([part.corners() for part in cast.parts])
+            self._atoms = upload_table(ctx, corners, self._atoms)
         if self._buffer is None or self._buffer.size != self._atoms.size:
             self.textures = {
                 "u_corner_colors": pixel_texture(ctx, self._atoms.size, 4, "u4"),
@@ -154,10 +154,11 @@ class _Corners:
             self._buffer = ctx.framebuffer([*self.textures.values()])
         self._buffer.use()
         ctx.enable_only(moderngl.NOTHING)
-        count = sum(batch.count for batch in cast.batches)
+        count = sum(len(part.rows) for part in cast.parts)
         width = self._atoms.width
         used = Area(0, 0, min(count, width), count // width + 1)
-        painter.draw_within([used], {**cast.inputs, **first.inputs, "u_corners": self._atoms})
+        inputs = {**cast.inputs, "u_corners": self._atoms}
+        painter.draw_within([used], inputs, *["SOLIDS"] * ("SOLIDS" in cast.defines))
 
 
 class _Store:
@@ -241,31 +242,24 @@ class _Store:
             targets.cover(columns, area.bottom)
 
 
-def _atoms_of(batch: PatchBatch) -> Floats:
-    """[patches, 4]: the atoms at three corners, and the region."""
-    kind = KINDS.index(batch.kind)
-    return batch.rows[:, np.add(4 * LABELS[kind], (*CORNERS[kind], 3))]
-
-
 def _targets_of(cast: Cast, copy: Copy, lens: Lens) -> list[Target]:
     targets = []
     first_patch = 0
-    for batch in cast.batches:
-        assert batch.trims is not None
+    for kind, rows, trims in cast.parts:
         target = Target(
-            kind=KINDS.index(batch.kind),
-            table=batch.rows.reshape(-1, 4),
-            stride=batch.rows.shape[1] // 4,
+            kind=kind,
+            table=rows.reshape(-1, 4),
+            stride=rows.shape[1] // 4,
             first_patch=first_patch,
-            trims=batch.trims,
-            probe=float(batch.inputs["u_probe"]),
+            trims=trims,
+            probe=float(cast.inputs.get("u_probe", 0)),
             to_view=np.ascontiguousarray(copy.matrix),
             lens=lens,
             outer_from=cast.outer_from,
-            reach=np.empty((batch.count, 4), np.int32),
+            reach=np.empty((len(rows), 4), np.int32),
         )
         targets.append(target)
-        first_patch += batch.count
+        first_patch += len(rows)
     return targets
 
 

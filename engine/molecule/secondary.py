@@ -3,13 +3,14 @@
 The eight classes are reduced to three: helix is H, G and I; strand is E; coil is the rest.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..numeric.arrays import Bools, Bytes, Doubles, Floats, Ints
 from ..numeric.grid import Grid, make_grid, near, room
-from ..numeric.kernels import helper, kernel
+from ..numeric.kernels import helper, in_blocks, kernel
 from ..numeric.vectors import add, length, load, sub, unit
 from .alpha_carbons import helices_and_strands
 from .topology import Topology
@@ -18,6 +19,7 @@ COIL = 0
 HELIX = 1
 STRAND = 2
 
+_FEWEST_SHARED = 1000  # residues that are worth a thread
 _REACH = 9.0  # Å between the Cα atoms of residues that can share a hydrogen bond
 _COUPLING = 27.888  # kcal/mol · Å: 332 × 0.42 e × 0.20 e
 _WEAKEST_BOND = -0.5  # kcal/mol
@@ -71,8 +73,11 @@ def secondary_structure(
     peptides = find_peptides(topology) if peptides is None else peptides
     codes = np.zeros(topology.residue_count, np.uint8)
     if len(peptides.residues):
-        atoms = positions[peptides.atoms].reshape(-1, 12).astype(np.float64)
-        acceptors = _hydrogen_bonds(make_grid(atoms[:, 3:6], _REACH), atoms, peptides.donates)
+        atoms = positions.take(peptides.atoms, axis=0).reshape(-1, 12).astype(np.float64)
+        acceptors = np.full((len(atoms), 2), -1, np.int32)
+        grid = make_grid(atoms[:, 3:6], _REACH)
+        find = partial(_hydrogen_bonds, grid, atoms, peptides.donates, acceptors)
+        in_blocks(find, len(atoms), _FEWEST_SHARED)
         codes[peptides.residues] = _assign(acceptors, peptides.run)
     if len(peptides.coarse):
         residues, anchors, run = peptides.coarse.T
@@ -87,11 +92,12 @@ def secondary_letters(codes: Bytes) -> str:
 
 
 @kernel
-def _hydrogen_bonds(grid: Grid, atoms: Doubles, donates: Bools) -> Ints:
-    """For each N–H, the two C=O groups that bind it best, or -1."""
-    acceptors = np.full((len(atoms), 2), -1, np.int32)
+def _hydrogen_bonds(
+    grid: Grid, atoms: Doubles, donates: Bools, acceptors: Ints, start: int, stop: int
+) -> None:
+    """Give each N–H in that range the two C=O groups that bind it best. The rest stay -1."""
     found = np.empty(room(grid), np.int32)
-    for donor in range(1, len(atoms)):
+    for donor in range(max(start, 1), stop):
         if not donates[donor]:
             continue
         n = load(atoms, donor, 0)
@@ -111,7 +117,6 @@ def _hydrogen_bonds(grid: Grid, atoms: Doubles, donates: Bools) -> Ints:
             elif energy < second:
                 acceptors[donor, 1] = other
                 second = energy
-    return acceptors
 
 
 @helper

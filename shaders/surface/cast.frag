@@ -1,4 +1,4 @@
-// Shade the hits that the CPU found on a surface.
+// Shade the hits that the CPU found on a surface, or on SOLIDS.
 // A texel here is a hit, and no pixel of the picture. See engine/gpu/sorted.py.
 #define HANDED_DOWN
 #define VIEW_SPACE
@@ -27,6 +27,10 @@ void main() {
     float most = max(shares.x, max(shares.y, shares.z));
     float item = shares.x == most ? items.x : (shares.y == most ? items.y : items.z);
 
+#ifdef SOLIDS
+    Fragment fragment = Fragment(position, normal, color, uint(item), SOLID);
+#else
     Fragment fragment = painted(position, normal, color, item, items.w);
+#endif
     o_layer = isLeftOut(fragment) ? uvec4(0u) : layerAsTexel(layerOf(fragment));
 }

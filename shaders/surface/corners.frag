@@ -8,6 +8,10 @@ uniform sampler2D u_corners;  // three atoms, and the region
 layout(location = 0) out uvec4 o_colors;  // three, and the bits of a factor for their red
 layout(location = 1) out vec4 o_items;    // three, and the region
 
+#ifdef SOLIDS
+#define paint(atom, region) vec4(atomColor(atom), atom)  // as impostor/sphere.vert has it
+#endif
+
 void main() {
     vec4 corners = texelFetch(u_corners, ivec2(gl_FragCoord.xy), 0);
     mat3x4 paints = mat3x4(paint(corners.x, corners.w), paint(corners.y, corners.w), paint(corners.z, corners.w));

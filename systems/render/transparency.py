@@ -1,18 +1,18 @@
 """Blend everything transparent over the opaque picture, in its exact order at every pixel.
 
-A GPU with OpenGL 4.3 keeps the lists itself. Elsewhere the CPU casts the surfaces and sorts them
-together with the rest, which is drawn to a storage buffer, or peeled where there are none.
+A GPU with OpenGL 4.3 keeps the lists itself. Elsewhere the CPU casts surfaces, atoms and bonds,
+and sorts them together with the rest, which is drawn to a storage buffer, or peeled without one.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import TypeAlias
 
 import moderngl
 
-from ...components import Drawing, Effects, Graphics, View
-from ...engine.core import App, Phase
+from ...components import AtomTexture, Drawing, Effects, Graphics, Representation, View
+from ...engine.core import App, Phase, World
 from ...engine.gpu import (
     Batch,
     Cast,
@@ -26,8 +26,9 @@ from ...engine.gpu import (
     Targets,
 )
 from ...engine.gpu.batches import Draw
-from ...engine.gpu.casting import Lens
+from ...engine.gpu.casting import KINDS, Lens, Patches
 from ...engine.gpu.casting.lists import Words
+from ...engine.gpu.casting.solids import balls, rods
 
 _Call: TypeAlias = tuple[Drawing, Batch, list[Copy]]
 
@@ -61,7 +62,7 @@ def setup(app: App) -> None:
                 unchecked = graphics.pipelined
                 targets.covered = None
         if not gpu.keeps_lists:  # also if the driver has just refused
-            casts, rest = _share_out(graphics, calls)
+            casts, rest = _share_out(app.world, calls)
             drawn = partial(capture, targets, partial(_draw, graphics, rest)) if rest else None
             on_cpu().compose(targets, _lens(app.world.resource(View)), casts, drawn)
         if app.world.resource(Effects).silhouettes:
@@ -89,21 +90,36 @@ def _draw(
         batch.draw(drawing.inputs | inputs, copies, version, *defines)
 
 
-def _share_out(graphics: Graphics, calls: list[_Call]) -> tuple[list[Cast], list[_Call]]:
+def _share_out(world: World, calls: list[_Call]) -> tuple[list[Cast], list[_Call]]:
     """Into what the CPU can cast, and what only its shader can draw."""
-    surfaces: dict[int, list[PatchBatch]] = {}  # by the inputs that the kinds of patch share
+    surfaces: dict[int, list[Patches]] = {}  # by the inputs that the kinds of patch share
+    solids = _solids(world)
     casts = []
     rest = []
     for drawing, batch, copies in calls:
-        if not isinstance(batch, PatchBatch) or batch.trims is None:
-            rest.append((drawing, batch, copies))
-        elif id(batch.inputs) in surfaces:
-            surfaces[id(batch.inputs)].append(batch)
+        defines = *world.resource(Graphics).defines, *drawing.defines
+        inputs = drawing.inputs | batch.inputs
+        if batch in solids:
+            casts.append(Cast(batch, [solids[batch]()], copies, inputs, (*defines, "SOLIDS"), 0.0))
+        elif isinstance(batch, PatchBatch) and batch.trims is not None:
+            parts = surfaces.setdefault(id(batch.inputs), [])
+            if not parts:
+                casts.append(Cast(batch, parts, copies, inputs, defines, _outer_from(drawing)))
+            parts.append(Patches(KINDS.index(batch.kind), batch.rows, batch.trims))
         else:
-            surfaces[id(batch.inputs)] = batches = [batch]
-            defines = *graphics.defines, *drawing.defines
-            casts.append(Cast(batches, copies, drawing.inputs, defines, _outer_from(drawing)))
+            rest.append((drawing, batch, copies))
     return casts, rest
+
+
+def _solids(world: World) -> dict[Batch, Callable[[], Patches]]:
+    """The batches of atoms' spheres and of bonds, and how each becomes patches."""
+    found: dict[Batch, Callable[[], Patches]] = {}
+    for _, shown, drawing in world.query(Representation, Drawing):
+        for name, as_patches in (("atoms", balls), ("bonds", rods)):
+            if (batch := drawing.batches.get(name)) is not None:
+                positions = world.get(shown.molecule, AtomTexture).rows
+                found[batch] = partial(as_patches, batch.rows, positions)
+    return found
 
 
 def _outer_from(drawing: Drawing) -> float:

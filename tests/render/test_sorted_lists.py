@@ -15,6 +15,7 @@ from cavitas.engine.molecule import load
 from cavitas.engine.runtime.errors import GraphicsError
 
 GLASS = {"style": "surface", "opacity": 0.35}
+BEAD = ROOT / "tests" / "compatibility" / "programs" / "bead"
 
 
 @pytest.fixture
@@ -66,8 +67,12 @@ def scene_with(tmp_path, styles, rest="", file=DEMO_PDB):
             ],
             '[camera]\nprojection = "orthographic"',
         ),
+        (
+            ['style = "spacefill"\nopacity = 0.2', 'style = "sticks"\nopacity = 0.6'],
+            "[clip]\nfront = 4\nback = 6",
+        ),
     ],
-    ids=["glass", "clipped", "focus", "opaque in focus", "mixed"],
+    ids=["glass", "clipped", "focus", "opaque in focus", "mixed", "clipped solids"],
 )
 def test_scenes_with_all_effects(agree, tmp_path, styles, rest):
     with Viewer(scene_with(tmp_path, styles, rest), size=(200, 150)) as viewer:
@@ -83,11 +88,21 @@ def test_from_anywhere_inside_a_molecule(agree, view, seed):
     agree(view(DEMO_PDB, GLASS | {"color": "element"}, fov=90, **camera))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_bonds_and_atoms_from_close_up(agree, view, seed):
+    random = np.random.default_rng(seed)
+    target = random.choice(load(DEMO_PDB).frames.first)
+    camera = {"position": tuple(target + random.normal(0, 3, 3)), "target": tuple(target)}
+    agree(view(DEMO_PDB, {"style": "ball_and_stick", "opacity": 0.5}, fov=60, **camera), 2e-3)
+
+
 def test_molecules_that_lie_far_apart(agree, view):
     """Depths are then coarse, which must neither open holes nor keep peeling from ending."""
     atoms = np.vstack([cage(5, 70, (600, 500, 620)), cage(5, 70, (-600, -500, -620))])
     camera = {"position": (612.5, 515.0, 635.5), "target": (600.0, 500.0, 620.0)}
-    agree(view(atoms, GLASS, {"style": "spacefill", "opacity": 0.2}, **camera), 3e-3)
+    viewer = view(atoms, GLASS, {"style": "spacefill", "opacity": 0.2}, **camera)
+    viewer.world.spawn(Shapes(BEAD, [(603, 503, 623, 0.5)], {"u_size": 3.0}, opacity=0.4))
+    agree(viewer, 3e-3)
 
 
 def test_an_assemblys_copies(agree, view, tmp_path):
@@ -125,9 +140,8 @@ def test_skins_within_glass(agree, tmp_path):
 def test_a_plugins_shapes_that_ignore_the_wanted_depths(agree, view):
     viewer = view(cage(5, 70), GLASS, **flat(20))
     beads = [(x / 4, 0, x, (x + 8) / 16) for x in range(-8, 9, 2)]
-    shader = ROOT / "tests" / "compatibility" / "programs" / "bead"
     plain = viewer.image()
-    viewer.world.spawn(Shapes(shader, beads, {"u_size": 3.0}, opacity=0.4))
+    viewer.world.spawn(Shapes(BEAD, beads, {"u_size": 3.0}, opacity=0.4))
     assert np.mean(viewer.image() != plain) > 0.02
     agree(viewer)
 

@@ -4,12 +4,12 @@ It finds only where each ray crosses which patch. Shaders do the rest: see engin
 """
 
 from .lists import LINE, TILE_HEIGHT, TILE_WIDTH
-from .patches import KINDS
+from .patches import KINDS, Patches
 from .rays import Area, Lens
 from .targets import Target, aim_at
 from .tiles import MOST_TEXELS, Tile
 
 __all__ = [
-    "KINDS", "LINE", "MOST_TEXELS", "TILE_HEIGHT", "TILE_WIDTH", "Area", "Lens", "Target", "Tile",
-    "aim_at",
+    "KINDS", "LINE", "MOST_TEXELS", "TILE_HEIGHT", "TILE_WIDTH", "Area", "Lens", "Patches",
+    "Target", "Tile", "aim_at",
 ]  # fmt: skip

@@ -4,7 +4,7 @@ These are the twins of the fragment shaders in shaders/surface/, which explain t
 A patch is a row of vec4, as engine/surface/patches.py packs it and the vertex shaders name it.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from ...numeric.arrays import Floats
 from ...numeric.kernels import helper
 from .rays import MISS, MOST_HITS, ONE, ZERO, Bundle, Frame, least, most, single
 
-KINDS = "convex", "toroidal", "concave"
-CONVEX, TOROIDAL, CONCAVE = range(3)
+KINDS = "convex", "toroidal", "concave"  # of a surface
+CONVEX, TOROIDAL, CONCAVE, BALL, ROD = range(5)  # the last two are those of solids.py
+HITS_OF = 2, MOST_HITS, 2, 1, 1  # a ray on one patch, by kind; a solid shows only its front
 
 # The vec4 of a row.
 BOX = 0
@@ -24,8 +25,9 @@ _EXTENT = 5  # toroidal
 _SIDES = 5  # concave; three of them
 _CAP = 8
 _CUTS = 10
-LABELS = 5, 6, 9  # by kind; the region is last
-CORNERS = (2, 2, 2), (0, 1, 1), (2, 0, 1)  # by kind, the labels that are the atoms of its corners
+LABELS_OF = 5, 6, 9, 5, 5  # by kind; the region is last
+LABELS = LABELS_OF[: len(KINDS)]
+_CORNERS = {TOROIDAL: (0, 1, 1), CONCAVE: (2, 0, 1)}  # the labels that are atoms; the rest have one
 
 _MOST_STEPS = 48
 _FAR = np.float32(1e6)
@@ -33,6 +35,17 @@ _TINY = np.float32(1e-12)
 _HALF = np.float32(0.5)
 _BYTE = np.float32(255)
 _NORMAL_STEPS = np.float32(510)  # to a unit, either way from 512
+
+
+class Patches(NamedTuple):
+    kind: int
+    rows: Floats
+    trims: Floats  # the arcs of convex patches, or the cuts of concave ones
+
+    def corners(self) -> Floats:
+        """[patches, 4]: the atoms at three corners, and the region."""
+        labels = *_CORNERS.get(self.kind, (2, 2, 2)), 3
+        return self.rows[:, np.add(4 * LABELS_OF[self.kind], labels)]
 
 
 @helper
@@ -137,6 +150,36 @@ def _keep_enclosed(
         rays.t[ray] = MISS if outside else rays.t[ray]
     for ray in range(count):
         rays.hits[slot, ray] = rays.t[ray]
+
+
+@helper
+def meet_rod(rays: Bundle, count: int, table: Floats, row: int) -> None:
+    """Where rays enter a whole cylinder at a positive z, in its own frame.
+
+    Each ray is then left standing at the point of a ball that has the same normal.
+    """
+    radius = table[row + CENTRE, 3]
+    end = table[row + EDGES + 2, 3] + table[row + EDGES + 2, 3]
+    for ray in range(count):
+        dx = rays.dx[ray]
+        dy = rays.dy[ray]
+        dz = _TINY if abs(rays.dz[ray]) < _TINY else rays.dz[ray]
+        slowness = ONE / most(dx * dx + dy * dy, _TINY)
+        closest = -(rays.x[ray] * dx + rays.y[ray] * dy) * slowness
+        x = rays.x[ray] + closest * dx
+        y = rays.y[ray] + closest * dy
+        square = radius * radius - x * x - y * y
+        reach = np.sqrt(abs(square) * slowness)
+        middle = -rays.z[ray] / dz
+        to_cap = abs(end / dz)
+        capped = middle - to_cap > closest - reach
+        t = most(middle - to_cap, closest - reach)
+        missed = (square < ZERO) | (t > least(middle + to_cap, closest + reach))
+        rays.hits[0, ray] = MISS if missed | (rays.z[ray] + t * dz < ZERO) else t
+        rays.x[ray] = ZERO if capped else x - reach * dx
+        rays.y[ray] = ZERO if capped else y - reach * dy
+        rays.z[ray] = radius if capped else ZERO
+        rays.dx[ray] = rays.dy[ray] = rays.dz[ray] = ZERO
 
 
 @helper

@@ -9,7 +9,7 @@ from ...numeric.kernels import helper, kernel
 from ...numeric.vectors import Vec, add, dot, length, load, scale
 from . import patches
 from .lists import Records, enter
-from .patches import BOX, CENTRE, CONVEX, EDGES, LABELS, TOROIDAL
+from .patches import BOX, CENTRE, CONCAVE, EDGES, HITS_OF, LABELS_OF, ROD, TOROIDAL
 from .rays import (
     LANES,
     MISS,
@@ -85,7 +85,7 @@ def _box(to_view: Doubles, table: Floats, row: int) -> tuple[Vec, Frame, Frame, 
 
 @helper
 def _is_outer(target: Target, patch: int) -> Any:
-    return target.table[patch * target.stride + LABELS[target.kind], 3] == 0
+    return target.table[patch * target.stride + LABELS_OF[target.kind], 3] == 0
 
 
 @kernel
@@ -170,7 +170,7 @@ def cast(
             continue
         row = patch * target.stride
         box, own_axes, edges, wide_seam = _box(to_view, table, row)
-        axes = own_axes if is_torus else model_axes
+        axes = own_axes if is_torus or target.kind == ROD else model_axes
         seam = np.float32(wide_seam)
         sides = (
             side_along(lens, box, edges, edges[0]),
@@ -191,11 +191,13 @@ def cast(
             aim(rays, padded, lens, centre, axes)
             if is_torus:
                 patches.meet_torus(rays, padded, table, row, probe, seam)
-            elif target.kind == CONVEX:
-                patches.meet_convex(rays, padded, table, row, target.trims, seam)
-            else:
+            elif target.kind == CONCAVE:
                 patches.meet_concave(rays, padded, table, row, target.trims, seam)
-            for slot in range(MOST_HITS if is_torus else 2):
+            elif target.kind == ROD:
+                patches.meet_rod(rays, padded, table, row)
+            else:  # a ball is a convex patch with no arcs
+                patches.meet_convex(rays, padded, table, row, target.trims, seam)
+            for slot in range(HITS_OF[target.kind]):
                 if not patches.any_hit(rays, padded, slot):
                     continue
                 patches.describe(rays, padded, slot, blending, axes, depths, corner)

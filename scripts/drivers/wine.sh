@@ -40,7 +40,8 @@ install_python() {
     printf '%s\n' 'home = C:\José\cavitas\.venv\Scripts' >"$place/venv/pyvenv.cfg"
 }
 
-# wine 8 lacks functions that numpy 2 and shutil call. pip reads markers as on Linux, hence colorama.
+# wine 8 lacks functions that numpy 2, HDF5 2 and shutil call.
+# pip reads markers as on Linux, hence colorama.
 install_packages() {
     "$python" - "$root/pyproject.toml" >"$place/wanted.txt" <<'END'
 import sys
@@ -49,7 +50,7 @@ import tomllib
 with open(sys.argv[1], "rb") as file:
     project = tomllib.load(file)["project"]
 print(*project["dependencies"], *project["optional-dependencies"]["cluster"], sep="\n")
-print(*"numpy==1.26.4 colorama pip hatchling editables pytest".split(), sep="\n")
+print(*"numpy==1.26.4 h5py==3.11.0 colorama pip hatchling editables pytest".split(), sep="\n")
 END
     cmp -s "$place/wanted.txt" "$place/installed.txt" && return
     rm -rf "$packages"

@@ -316,8 +316,7 @@ def test_the_periodic_box_is_a_node(export, tmp_path):
 
 def test_a_plugins_mesh_is_written_and_its_shader_is_warned_of(export, tmp_path, caplog):
     (tmp_path / "sail.py").write_text(
-        "from cavitas import style\n"
-        "from cavitas.engine.features.primitives import Mesh\n"
+        "from cavitas import Mesh, style\n"
         "@style\n"
         "def sail(atoms):\n"
         "    corners = [(1, 2, 3), (5, 2, 3), (1, 6, 3), (9, 9, 9)]\n"

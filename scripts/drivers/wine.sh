@@ -40,8 +40,7 @@ install_python() {
     printf '%s\n' 'home = C:\José\cavitas\.venv\Scripts' >"$place/venv/pyvenv.cfg"
 }
 
-# wine 8 lacks functions that numpy 2, HDF5 2 and shutil call.
-# pip reads markers as on Linux, hence colorama.
+# wine 8 lacks functions that numpy 2 and HDF5 2 call. pip reads markers as on Linux, hence colorama.
 install_packages() {
     "$python" - "$root/pyproject.toml" >"$place/wanted.txt" <<'END'
 import sys
@@ -57,8 +56,16 @@ END
     "$python" -m pip install --quiet --no-compile --no-warn-conflicts --only-binary :all: \
         --platform win_amd64 --python-version 3.12 --target "$packages" \
         --requirement "$place/wanted.txt"
-    echo 'import _winapi; vars(_winapi).pop("CopyFile2", None)' >"$packages/wine.pth"
     cp "$place/wanted.txt" "$place/installed.txt"
+}
+
+# wine 8 lacks CopyFile2 too. And Dask waits for ever for a clock that ticks as coarsely as Windows's.
+stand_in_for_windows() {
+    cat >"$packages/wine.pth" <<'END'
+import _winapi; vars(_winapi).pop("CopyFile2", None)
+import time; time.time = __import__("functools").partial(lambda fine: fine() * 64 // 1 / 64, time.time)
+import time; time.monotonic = __import__("functools").partial(lambda fine: fine() * 64 // 1 / 64, time.monotonic)
+END
 }
 
 # Compiled kernels stay from run to run.
@@ -79,6 +86,7 @@ copy_checkout() {
 mkdir -p "$place"
 [ -e "$programs/python.exe" ] || install_python
 install_packages
+stand_in_for_windows
 if [ ! -d "$WINEPREFIX" ]; then
     wine wineboot --init >/dev/null 2>&1
     wine winecfg -v win10

@@ -1,5 +1,6 @@
 """The analysis `occupancy`, and its Python call."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -53,6 +54,12 @@ _WATER = UsualAtoms(
 def _check(options: Mapping[str, Any]) -> None:
     if options["spheres"] and options["pockets"]:
         raise InputError("--spheres maps atoms, and --pockets empty space. Give one of them.")
+    if "map" in options:  # a command, which returns nothing
+        files = filter(None, (options["map"], options["output"]))
+        if not any(file.suffix.lower() in WRITTEN_SUFFIXES for file in files):
+            logging.getLogger("cavitas").info(
+                "The map is not kept. To keep it, add --map FILE.ccp4."
+            )
 
 
 def _prepare(first: Atoms, pockets: bool, **settings: Any) -> dict[str, Any]:

@@ -4,8 +4,6 @@ import logging
 from pathlib import Path
 from typing import TextIO
 
-import numpy as np
-
 from ..analysis.runs import Run
 from ..analysis.tables import MOST_ROWS, print_rows
 from ..maps.writing import write_map
@@ -25,12 +23,9 @@ def occupancy_table(out: TextIO, run: Run) -> None:
     highest = f"up to {grid['highest']:.3g} ({grid['units']})"
     print(f"Map of {shape} points, {grid['spacing']:g} Å apart, {highest}", file=out)
     if not run.values["pockets"]:
-        selected, inside = sum(np.array([r["selected"], r["inside"]]) for r in run.records())
-        print(
-            f"It holds {inside / run.measured:.1f} of {selected / run.measured:.6g} selected atoms "
-            "in the mean.",
-            file=out,
-        )
+        selected = sum(record["selected"] for record in run.records()) / run.measured
+        inside = sum(record["inside"] for record in run.records()) / run.measured
+        print(f"It holds {inside:.1f} of {selected:.1f} selected atoms in the mean.", file=out)
     if sampler.is_density:
         key = "atoms"
         heading = f"atoms within {SITE_RADIUS:g} Å"

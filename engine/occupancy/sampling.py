@@ -60,7 +60,7 @@ class Sampler:
         self._heavy = ~np.isin(topology.elements, ("H", VIRTUAL))
         self._solvent = of_kind(topology, Kind.WATER, Kind.ION, Kind.LIPID)
         self.fitted = _fitted_rows(first, align)
-        self._target = first.molecule.positions[self.fitted].astype(np.float64)
+        self._target = first.molecule.positions[self.fitted]
         middle = first.molecule.positions[_middle(first, around)].astype(np.float64)
         self.lattice = lattice_around(middle, margin, spacing)
         self._imager = Imager(self.lattice, middle) if wrap and pocket_space is None else None
@@ -103,11 +103,11 @@ class Sampler:
     def _fit(self, atoms: Atoms) -> _Fit:
         if not len(self.fitted):
             return _Fit(np.eye(3), np.zeros(3), None)
-        moving = atoms.molecule.positions[self.fitted].astype(np.float64)
+        moving = atoms.molecule.positions[self.fitted]
         every = np.ones(len(moving), np.bool_)
         turn = superposed_frame(Frame(moving, np.eye(3)), self._target, every).box  # turned axes
         assert turn is not None
-        shift = self._target.mean(axis=0) - moving.mean(axis=0) @ turn
+        shift = self._target.mean(axis=0, dtype=float) - moving.mean(axis=0, dtype=float) @ turn
         misses = moving @ turn + shift - self._target
         return _Fit(turn, shift, float(np.sqrt((misses * misses).sum() / len(misses))))
 

@@ -129,6 +129,7 @@ class Analysis:
     # Whether it superposes frames itself. Then `prepare` gets frame 0 whichever frames are asked
     # for, and its parameter `align` is the scene's, unless it is given.
     superposes: bool = False
+    warns_in_window: bool = True  # false where its style tells a record's _warnings in other words
     check: Callable[[Mapping[str, Any]], None] | None = None  # refuses a mix of options
     summarise: Callable[[Iterable[Record]], Record] | None = None  # JSON's keys after "frames"
     conclude: Callable[[Any], Record] | None = None  # the same, from the whole run

@@ -203,8 +203,9 @@ def _show(app: App, request: _Request, job: Job) -> None:
         if (found := job.task.result()) is not None:
             atoms, record = found
             prepared = world.get(owner, _Prepared)
+            warns = analysis.warns_in_window and not world.has(owner, CloseUp)
             for topic, warning in record.get("_warnings", {}).items():
-                if topic not in prepared.warned and not world.has(owner, CloseUp):
+                if warns and topic not in prepared.warned:
                     prepared.warned.add(topic)
                     _log.warning("%s", warning)
             publish(app, owner, molecule, analysis, values, atoms, record, prepared.merged)

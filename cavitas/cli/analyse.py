@@ -29,7 +29,8 @@ def run(options: Namespace) -> None:
     job = job_for(analysis, input_scene(options), scene_file(options), given, options.select)
     if analysis.check is not None:
         analysis.check({**vars(options), **job.values})
-    with Run(job, options.frames, kept) as current:
+    as_json = options.json or bool(options.output and options.output.suffix.lower() == ".json")
+    with Run(job, options.frames, kept, as_json) as current:
         if not options.finished:
             _measure(options, current, kept)
         elif not current.measured:

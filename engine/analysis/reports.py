@@ -2,27 +2,25 @@
 
 import csv
 import json
-import math
 from collections.abc import Iterator, Sequence
-from typing import Any, TextIO
+from typing import TextIO
 
 from ..features.analyses import Column, Record, values_of
 from ..features.registry import is_built_in
+from .rounding import public
 from .runs import Run
-
-_AS_THEY_ARE = frozenset({str, int, bool, type(None)})
-_DECIMALS = 4
-_SIGNIFICANT = 8  # digits of a plugin's numbers, which may be of any size
 
 
 def write_json(out: TextIO, run: Run) -> None:
-    settings = json.dumps(_public(values_of(run.analysis.parameters, run.values), run))[1:-1]
+    settings = json.dumps(public(values_of(run.analysis.parameters, run.values), run.analysis))[
+        1:-1
+    ]
     out.write(f'{{{settings}{", " * bool(settings)}"frames": [')
-    for number, record in enumerate(run.records()):
-        out.write((",\n" if number else "\n") + json.dumps(_public(record, run)))
+    for number, text in enumerate(run.texts()):
+        out.write((",\n" if number else "\n") + text)
     out.write("\n]")
     skipped = {"skipped": run.skipped} if run.skipped else {}
-    for key, value in _public(run.summary | skipped, run).items():
+    for key, value in public(run.summary | skipped, run.analysis).items():
         if isinstance(value, list):
             rows = ",\n".join(map(json.dumps, value))
             out.write(f", {json.dumps(key)}: [\n{rows}\n]")
@@ -43,32 +41,10 @@ def write_csv(out: TextIO, run: Run) -> None:
     rows = csv.writer(out, lineterminator="\n")
     headings = [name for each in (*of_things, *of_frames) for name in each.parts or [each.name]]
     rows.writerow(["frame", *headings])
-    for record in (_public(record, run) for record in _with_skipped(run)):
+    for record in (public(record, run.analysis) for record in _with_skipped(run)):
         shared = _cells(of_frames, record, ours)
         for thing in analysis.things_in(record) or [{}]:
             rows.writerow([record["frame"], *_cells(of_things, thing, ours), *shared])
-
-
-def _public(value: Any, run: Run) -> Any:
-    """Rounded, and without the keys that start with _. JSON has no NaN, so that becomes null."""
-    ours = is_built_in(run.analysis)
-
-    def clean(item: Any) -> Any:
-        if isinstance(item, float):
-            if not math.isfinite(item):
-                return None
-            return round(item, _DECIMALS) if ours else float(f"{item:.{_SIGNIFICANT}g}")
-        if isinstance(item, dict):
-            return {
-                key: each if type(each) in _AS_THEY_ARE else clean(each)
-                for key, each in item.items()
-                if str(key)[:1] != "_"
-            }
-        if isinstance(item, (list, tuple)):
-            return [each if type(each) in _AS_THEY_ARE else clean(each) for each in item]
-        return clean(item.tolist()) if hasattr(item, "tolist") else item
-
-    return clean(value)
 
 
 def _with_skipped(run: Run) -> Iterator[Record]:

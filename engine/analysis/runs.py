@@ -16,6 +16,7 @@ from ..runtime.errors import InputError
 from .analyst import Analyst
 from .checkpoints import Checkpoint
 from .jobs import Job
+from .rounding import public
 from .running import measure_frames
 from .spools import Spool
 
@@ -27,7 +28,11 @@ _MOST_WARNINGS = 5  # of skipped frames; the outputs list them all
 class Run:
     """Use it in a `with` block. Tables, plots and exports read its `records()` and `summary`."""
 
-    def __init__(self, job: Job, frames: slice, checkpoint: Path | None = None) -> None:
+    def __init__(
+        self, job: Job, frames: slice, checkpoint: Path | None = None, as_json: bool = False
+    ) -> None:
+        """With `as_json`, a frame's text is made while later ones are measured, as its ids are."""
+        self._as_json = as_json
         self.analysis = job.analysis
         self.values = job.values
         with ExitStack() as stack:
@@ -35,16 +40,17 @@ class Run:
             self.name = self.analyst.molecule.name
             path = checkpoint or Path(stack.enter_context(tempfile.TemporaryDirectory())) / "frames"
             self.checkpoint = stack.enter_context(closing(Checkpoint(path, self.analyst)))
-            self._spool = None
-            if is_built_in(self.analysis) and self.analysis.tracker is not None:
-                tracker = self.analysis.start_tracker(self.values)
-                self._spool = stack.enter_context(closing(Spool(tracker, path.parent)))
+            self._tracked: Spool[Record] = stack.enter_context(closing(Spool(path.parent)))
+            self._texts: Spool[str] = stack.enter_context(closing(Spool(path.parent)))
             self._stack = stack.pop_all()
         self.skipped: list[Record] = []  # each with its frame and reason
         self.timed = False  # whether any frame has a time
         self._keys: Record = {}  # all that any record has had
         self._keys_of_things: set[str] = set()
         self._warned: set[str] = set()  # topics
+        self._tracker = None
+        if is_built_in(self.analysis) and self.analysis.tracker is not None:
+            self._tracker = self.analysis.start_tracker(self.values)
         for record in self.checkpoint.records():
             self._note(record)
 
@@ -98,10 +104,19 @@ class Run:
 
     def records(self) -> Iterator[Record]:
         """Tracked, in order. They are read from disk each time, so memory stays flat."""
-        if self._spool is not None and self._spool.count == self.measured:
-            return iter(self._spool)
+        if self._tracked.count == self.measured:
+            return iter(self._tracked)
         tracker = self.analysis.start_tracker(self.values)
         return (tracker.update(r) for r in self.checkpoint.records() if "skipped" not in r)
+
+    def texts(self) -> Iterator[str]:
+        """Each of `records()` as the JSON that is written out."""
+        if self._texts.count == self.measured:
+            return iter(self._texts)
+        return map(self._text_of, self.records())
+
+    def _text_of(self, record: Record) -> str:
+        return json.dumps(public(record, self.analysis))
 
     @cached_property
     def summary(self) -> Record:
@@ -127,8 +142,10 @@ class Run:
         else:
             self._keys |= dict.fromkeys(record)
             self._keys_of_things.update(*self.analysis.things_in(record))
-            if self._spool is not None:
-                self._spool.add(record)
+            if self._tracker is not None:
+                self._tracked.add(tracked := self._tracker.update(record))
+                if self._as_json:
+                    self._texts.add(self._text_of(tracked))
         self._warn(record.get("_warnings", {}))
 
     def _warn(self, warnings: dict[str, str]) -> None:

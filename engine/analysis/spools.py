@@ -1,30 +1,29 @@
-"""A run's tracked records in a temporary file, so that they are tracked once for all outputs."""
+"""Values kept in a temporary file, so that a run works them out once and its memory stays flat."""
 
 import pickle
 import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Generic, TypeVar
 
-from ..features.analyses import Record, Tracker
+T = TypeVar("T")
 
 
-class Spool:
-    """It only saves time. If `count` falls behind, as on a full disk, track the records anew."""
+class Spool(Generic[T]):
+    """It only saves time. If `count` falls behind, as on a full disk, work the values out anew."""
 
-    def __init__(self, tracker: Tracker, folder: Path) -> None:
+    def __init__(self, folder: Path) -> None:
         self.count = 0
-        self._tracker = tracker
         self._end = 0
         self._file: IO[bytes] | None = None
         with suppress(OSError):
             self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
 
-    def add(self, record: Record) -> None:
+    def add(self, value: T) -> None:
         if self._file is None:
             return
-        packed = pickle.dumps(self._tracker.update(record), pickle.HIGHEST_PROTOCOL)
+        packed = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
         try:
             self._file.seek(self._end)
             self._file.write(packed)
@@ -35,15 +34,15 @@ class Spool:
         self._end += len(packed)
         self.count += 1
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[T]:
         """Several readers may take turns."""
         place = 0
         for _ in range(self.count):
             assert self._file is not None
             self._file.seek(place)
-            record = pickle.load(self._file)
+            value = pickle.load(self._file)
             place = self._file.tell()
-            yield record
+            yield value
 
     def close(self) -> None:
         if self._file is not None:

@@ -1,13 +1,12 @@
 """An opened job, which measures frames."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NoReturn
 
-import numba
 import numpy as np
 
 from ..features.analyses import NothingToMeasure, Record
@@ -21,6 +20,7 @@ from ..numeric.kernels import side_by_side
 from ..runtime.errors import CavitasError, InputError, own_traceback
 from ..scene.opening import alignment, open_molecule
 from .jobs import Job
+from .machine import usable_threads
 
 _LARGEST_ASSEMBLY = 2_000_000  # atoms; a surface of that many takes about 7 GB
 _MOST_THREADS = 8  # that `side_by_side` uses
@@ -57,7 +57,7 @@ class Analyst:
         usual = job.analysis.usual_atoms(job.values) if self._allowed is None else _EVERY_ATOM
         self._wanted = usual if job.select is None else job.select
         self._fixed: Bools | None = None
-        self._size = 0  # the atoms that are measured in the frame that gives `arguments`
+        self.size = 0  # the atoms that are measured in the frame that gives `arguments`
         with ExitStack() as on_failure:
             on_failure.callback(self.close)
             self.frames = frames if isinstance(frames, range) else self._chosen_frames(frames)
@@ -96,7 +96,7 @@ class Analyst:
                 first_error = first_error or error
                 continue
             atoms = gather(moment, self._chosen(moment), self._merged)
-            self._size = len(atoms)
+            self.size = len(atoms)
             with self._blaming(self.molecule.name):
                 return self.job.analysis.arguments(atoms, self.job.values)
         assert first_error is not None
@@ -123,7 +123,7 @@ class Analyst:
 
         return measure
 
-    def lines(self, start: int = 0, stop: int | None = None) -> Iterator[str]:
+    def lines(self, start: int = 0, stop: int | None = None) -> Generator[str, None, None]:
         """The records of `frames[start:stop]` as JSON. They do not depend on where a block starts.
 
         A frame that cannot be read or measured gives {"frame": …, "skipped": the reason}.
@@ -141,9 +141,10 @@ class Analyst:
 
     def _fit_side_by_side(self, count: int) -> bool:
         """Frames that are too large for that take turns, and each spreads over the cores."""
-        if count == 1 or not self.job.analysis.is_thread_safe(self.job.values):
+        at_once = min(count, usable_threads(), _MOST_THREADS)
+        if at_once == 1 or not self.job.analysis.is_thread_safe(self.job.values):
             return False
-        return self._size * min(count, usable_cores(), _MOST_THREADS) <= _MOST_ATOMS_AT_ONCE
+        return self.size * at_once <= _MOST_ATOMS_AT_ONCE
 
     def _linking(
         self, start: int, frames: range, outcomes: Iterable[Callable[[], Record]]
@@ -189,7 +190,8 @@ class Analyst:
             if not (atoms if self._merged is None else atoms[self._merged.source]).any():
                 wanted = self._wanted
                 what = f'"{wanted}"' if isinstance(wanted, str) else f"({wanted.words})"
-                raise InputError(f"{moment.name}: the selection {what} matches no atom. Widen it.")
+                cure = "Widen it" if isinstance(wanted, str) else "Choose others with --select"
+                raise InputError(f"{moment.name}: the selection {what} matches no atom. {cure}.")
             self._fixed = atoms
         return atoms
 
@@ -227,11 +229,6 @@ class Analyst:
                 raise
             trace = own_traceback(error, analysis.function.__code__.co_filename)
             raise CavitasError(f"{place}: {analysis.name} failed.\n{trace or error}") from error
-
-
-def usable_cores() -> int:
-    """Those that this process may run on, unless NUMBA_NUM_THREADS says otherwise."""
-    return int(numba.config.NUMBA_NUM_THREADS)
 
 
 def _skipped_line(frame: int, error: InputError) -> str:

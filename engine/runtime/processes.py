@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO, Any
 
@@ -18,7 +18,7 @@ _START = (
 )
 _PATIENCE = 1  # seconds for a child to end by itself
 
-_children: dict[str, "_Child"] = {}  # at most one, by its run
+_children: dict[str, "Child"] = {}  # at most one, by its run
 _one_at_a_time = threading.Lock()
 
 
@@ -36,8 +36,12 @@ def on_main_thread(run: str, call: bytes) -> Any:
     with _one_at_a_time:
         if run not in _children:
             _end_child()
-            _children[run] = _Child()
-        result, error = _children[run].ask(call)
+            _children[run] = Child()
+        try:
+            result, error = _children[run].ask(call)
+        except ChildProcessError:
+            _end_child()
+            raise
     if error is not None:
         raise error
     return result
@@ -49,10 +53,14 @@ def _end_child() -> None:
         _children.popitem()[1].end()
 
 
-class _Child:
-    def __init__(self) -> None:
+class Child:
+    def __init__(self, settings: Mapping[str, str] | None = None) -> None:
+        """`settings` are added to its environment."""
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            [sys.executable, "-P", "-c", _START],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, **(settings or {})},
         )
         assert self._process.stdin is not None and self._process.stdout is not None
         self._questions = self._process.stdin
@@ -64,9 +72,12 @@ class _Child:
             _send(self._questions, call)
             return pickle.load(self._answers)
         except (OSError, EOFError, pickle.UnpicklingError) as error:
-            _end_child()
+            self.end()
             status = self._process.returncode
             raise ChildProcessError(f"a process ended with status {status}") from error
+
+    def kill(self) -> None:
+        self._process.kill()
 
     def end(self) -> None:
         with suppress(OSError):

@@ -2,14 +2,15 @@
 
 import re
 import threading
+from types import SimpleNamespace
 
 import numba
 import numpy as np
 import pytest
-from support import DEMO_PDB, DEMO_XTC
+from support import DEMO_PDB, DEMO_XTC, until
 
 import cavitas as api
-from cavitas.engine.analysis import analyst, spools
+from cavitas.engine.analysis import analyst, machine, processes, spools
 from cavitas.engine.features.analyses import ANALYSES
 from cavitas.engine.runtime.errors import InputError
 from cavitas.engine.surface.walls import Walls
@@ -111,6 +112,88 @@ def test_without_room_to_spool_the_records_are_tracked_anew(cavitas, monkeypatch
 
     monkeypatch.setattr(spools.tempfile, "TemporaryFile", refuse)
     assert outputs(cavitas, ["cavities"], tmp_path / "a.csv") == spooled
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_a_long_run_moves_on_to_processes_and_changes_no_byte(cavitas, monkeypatch, is_killed):
+    command = "cavities", DEMO_PDB, DEMO_XTC, "--frames", ":30", "--json"
+    cores(monkeypatch, 1)
+    serial = cavitas(*command)[1]
+    cores(monkeypatch, 2)
+    for name in ("_TRIAL", "_WORTH_STARTING", "_LEAST_GAIN"):
+        monkeypatch.setattr(processes, name, 0)
+    monkeypatch.setattr(processes, "_WARM_UP", 2)
+    monkeypatch.setattr(processes, "usable_cores", lambda: 2)
+    monkeypatch.setattr(processes, "idle_seconds", lambda: None)
+    teams = []
+    is_ready = processes._Team.is_ready
+
+    def waited_for(team):
+        until(lambda: is_ready(team))
+        teams.append(team)
+        if is_killed:
+            team._children[1].kill()
+        return True
+
+    monkeypatch.setattr(processes._Team, "is_ready", waited_for)
+    status, out, err = cavitas(*command)
+    assert status == 0 and ("goes on in one process" in err) == is_killed
+    assert re.sub(r'"build_ms": [\d.]+', "", out) == re.sub(r'"build_ms": [\d.]+', "", serial)
+    assert [child._process.poll() is None for child in teams[0]._children] == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("busy", "idle", "frames", "wanted"),
+    [(3, 29, 9000, 32), (3, 9, 9000, 12), (3, 0, 9000, 0), (30, 2, 9000, 0), (3, 29, 100, 0)],
+)
+def test_processes_start_only_where_they_gain(monkeypatch, busy, idle, frames, wanted):
+    """At ten frames a second, on 32 cores of which the threads keep `busy` in use."""
+    now = 0.0
+    clock = SimpleNamespace(perf_counter=lambda: now, process_time=lambda: busy * now)
+    monkeypatch.setattr(processes, "time", clock)
+    monkeypatch.setattr(processes, "idle_seconds", lambda: idle * now)
+    monkeypatch.setattr(processes, "_most_processes", lambda _: 32)
+    trial = processes._Trial(SimpleNamespace(frames=range(frames)), 0)
+    answers = []
+    for done in range(1, 100):
+        now = done / 10
+        answers.append(trial.processes_wanted(done))
+    assert sum(answers) == wanted
+
+
+@pytest.mark.parametrize(
+    ("groups", "files"),
+    [
+        (
+            "0::/job/step",
+            {
+                "job/cpu.max": "250000 100000",
+                "job/step/cpu.max": "max 100000",
+                "job/memory.max": "1000000",
+                "job/step/memory.max": "max",
+            },
+        ),
+        (
+            "4:memory:/job\n3:cpu,cpuacct:/job",
+            {
+                "cpu/cpu.cfs_quota_us": "-1",
+                "cpu/cpu.cfs_period_us": "100000",
+                "cpu/job/cpu.cfs_quota_us": "300000",
+                "cpu/job/cpu.cfs_period_us": "100000",
+                "memory/job/memory.limit_in_bytes": "1000000",
+            },
+        ),
+    ],
+)
+def test_a_batch_jobs_limits_count(monkeypatch, tmp_path, groups, files):
+    cores(monkeypatch, 32)
+    monkeypatch.setattr(machine, "_GROUPS", tmp_path)
+    monkeypatch.setattr(machine, "_OWN_GROUPS", tmp_path / "own")
+    assert machine.usable_cores() == 32 and machine.usable_memory() > 1_000_000
+    for name, text in {"own": groups, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert machine.usable_cores() == 3 and machine.usable_memory() == 1_000_000
 
 
 def test_remembered_walls_match_dense_arithmetic():

@@ -54,6 +54,7 @@ def job_for(
     inherited = {name: value for name, value in settings.parameters.items() if name in names}
     if analysis.superposes and molecule.align is not None:
         inherited.setdefault("align", molecule.align)
+        molecule = replace(molecule, align=None)
     values = settle(analysis.all_parameters, {**inherited, **given})
     check_required(analysis.all_parameters, values)
     plain = replace(molecule, representations=(), analyses=(), follow=False)

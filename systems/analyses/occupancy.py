@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...engine.analysis.presenting import Presentable
 from ...engine.analysis.results import finished_run
 from ...engine.features import kinds
 from ...engine.features.analyses import ANALYSES, Export, Record, analysis
@@ -101,7 +102,7 @@ def occupancy(atoms: Atoms, sampler: Sampler) -> Record:
 
 
 @dataclass(frozen=True, eq=False)
-class OccupancyResults:
+class OccupancyResults(Presentable):
     """`values[i, j, k]` lies at `origin + spacing * (i, j, k)`, in Å, as frame 0 has its atoms."""
 
     map: Map
@@ -145,12 +146,12 @@ def find_occupancy(
     """
     keys = ("frame", "time_ps", "rmsd", "selected", "inside", "volume")
     with finished_run(occupancy, source, *trajectories, **options) as run:
-        rows = (tuple(record.get(key, np.nan) for key in keys) for record in run.records())
-        frames, *columns = np.fromiter(rows, np.dtype((np.float64, len(keys)))).T
-        return OccupancyResults(
-            run.summary["_map"],
-            run.summary["sites"],
-            frames.astype(np.int32),
-            skipped=run.skipped,
-            **dict(zip(keys[1:], columns, strict=True)),
+        records = [{key: each[key] for key in keys if key in each} for each in run.records()]
+        columns = {key: np.array([each.get(key, np.nan) for each in records]) for key in keys}
+        frames = columns.pop("frame").astype(np.int32)
+        sites = run.summary["sites"]
+        results = OccupancyResults(
+            run.summary["_map"], sites, frames, skipped=run.skipped, **columns
         )
+        results._present(run, records, {"sites": sites})
+        return results

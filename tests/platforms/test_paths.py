@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import gemmi
 import MDAnalysis
 import numpy as np
 import pytest
@@ -17,6 +18,8 @@ from support import DEMO_PDB, DEMO_XTC
 from writers import atoms_of, write
 
 from cavitas import Viewer
+from cavitas.engine.maps import Map, read_map
+from cavitas.engine.maps.writing import WRITTEN_SUFFIXES, write_map
 from cavitas.engine.molecule import load
 
 pytestmark = pytest.mark.filterwarnings("ignore:::MDAnalysis")
@@ -78,6 +81,26 @@ def test_the_formats_that_mdanalysis_reads(home, demo, suffix):
     frames.close()
 
 
+@pytest.mark.parametrize("suffix", WRITTEN_SUFFIXES)
+def test_maps(home, suffix):
+    values = np.arange(60, dtype=np.float32).reshape(3, 4, 5)
+    write_map(path := home / f"蛋白é{suffix}", Map(values, np.zeros(3), np.eye(3)))
+    np.testing.assert_allclose(read_map(path).values, values)
+    path.unlink()
+
+
+def test_reflections(home):
+    mtz = gemmi.Mtz(with_base=True)
+    mtz.spacegroup = gemmi.SpaceGroup("P 1")
+    mtz.add_dataset("crystal")
+    mtz.set_cell_for_all(gemmi.UnitCell(10, 10, 10, 90, 90, 90))
+    mtz.add_column("FWT", "F")
+    mtz.add_column("PHWT", "P")
+    mtz.set_data(np.float32([[1, 1, 1, 500, 0]]))
+    (path := home / "蛋白é.mtz").write_bytes(mtz.write_to_bytes())
+    assert read_map(path).values[0, 0, 0] == pytest.approx(2 * 500 / 10**3)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
 def test_a_name_in_no_encoding(home, demo):
     path = shutil.copy(DEMO_XTC, home / os.fsdecode(b"Jos\xe9.xtc"))
@@ -105,6 +128,12 @@ def test_a_film(cavitas, inputs):
     assert status == 0, errors
     with Image.open("β.gif") as film:
         assert film.n_frames == 2
+
+
+def test_an_exported_mesh(cavitas, inputs):
+    status, _, errors = cavitas("render", inputs[0], "-o", "β.glb", "--style", "ribbon")
+    assert status == 0, errors
+    assert Path("β.glb").read_bytes().startswith(b"glTF")
 
 
 def test_a_saved_universe_opens_again(home):

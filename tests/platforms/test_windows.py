@@ -91,9 +91,10 @@ def test_the_read_only_mark_of_a_folder_means_nothing(windows):
     documents.chmod(0o555)
     try:
         files.check_writable(documents / "a.png")
-        windows.platform = "linux"
-        with pytest.raises(CavitasError, match="read-only"):
-            files.check_writable(documents / "a.png")
+        if sys.platform != "win32":
+            windows.platform = sys.platform
+            with pytest.raises(CavitasError, match="read-only"):
+                files.check_writable(documents / "a.png")
     finally:
         documents.chmod(0o755)
 

@@ -17,7 +17,7 @@ from PIL import Image, ImageGrab
 
 from cavitas import Viewer
 from cavitas.cli import main
-from cavitas.components import Graphics, Session
+from cavitas.components import Graphics, Session, Status
 from cavitas.engine.display import window as desktop
 from cavitas.engine.gpu import context, headless
 from cavitas.engine.gpu.calls import Driver
@@ -195,6 +195,8 @@ def _settle(viewer: Viewer) -> None:
         while viewer.world.resource(Session).scene is None:
             viewer.update(0.05)
         viewer.world.resource(Graphics).retries += 1
+        assert "cavitas doctor" not in viewer.world.resource(Status).message
+        assert not viewer.gpu.paths.errors()
 
 
 def _green_pixels(file: str) -> Any:
@@ -206,6 +208,7 @@ def _green_pixels(file: str) -> Any:
 def _save_screen(viewer: Viewer) -> None:
     size = desktop.pixel_size()
     pixels = viewer.gpu.ctx.screen.read((0, 0, *size))
+    viewer.gpu.paths.errors()  # moderngl names an attachment, which the screen does not have
     Image.frombytes("RGB", size, pixels, "raw", "RGB", 0, -1).save("screen.png")
 
 

@@ -5,7 +5,7 @@ import ast
 from support import ROOT
 
 PROCESSES = ("run", "Popen", "check_output")
-ONLY_ASCII = {"compilers.py"}  # its pipes carry JSON
+ONLY_ASCII = {"compilers.py", "machine.py"}  # pipes that carry JSON, and Linux's /proc
 
 
 def takes_the_systems_encoding(call):

@@ -14,6 +14,7 @@ import json
 import logging
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -56,6 +57,7 @@ class Paths:
         self._driver = driver
         self._calls = calls
         self._check = check
+        self._thread = threading.current_thread()  # the one that the context belongs to
         self._faults: dict[str, str] = {}  # as far as this process has asked; "" for none
         self._warned: set[str] = set()
         self._unreported: list[str] = []
@@ -78,14 +80,19 @@ class Paths:
         return not fault
 
     def fault(self, name: str) -> str:
-        """What is wrong with the path, or an empty text."""
+        """What is wrong with the path, or an empty text.
+
+        Another thread cannot run a check, so for it a path works until it is known not to.
+        """
         if name not in self._faults:
             # Every path that is not in WAYS is needed, so its failure is never taken on trust.
             known = self._remembered().get(name)
             if known == "" or (known and name in WAYS):
                 self._faults[name] = known
-            else:
+            elif threading.current_thread() is self._thread:
                 self.check_afresh(name)
+            else:
+                return ""
         return self._faults[name]
 
     def check_afresh(self, name: str) -> str:

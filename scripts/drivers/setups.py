@@ -108,6 +108,7 @@ DRIVERS = {
     "llvmpipe-compute": Driver(
         _new_mesa({"LIBGL_ALWAYS_SOFTWARE": "1"} | _COMPUTE), "llvmpipe", _DRAWS
     ),
+    "disguised": Driver(_system({"force_gl_renderer": "Disguised"}), "Disguised", ("window",)),
     "zink": Driver(_new_mesa(_ZINK), "zink", _DRAWS[:3]),
     "zink-compute": Driver(_new_mesa(_ZINK | _COMPUTE), "zink", _DRAWS[:3]),
     "radeonsi": Driver(_new_mesa(_RADEONSI), "radeonsi", ("shaders", "stand_in")),

@@ -5,9 +5,11 @@ SHOWS is a part of the driver's name or version. A trial returns a line that say
 
 import io
 import json
+import logging
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
@@ -17,7 +19,7 @@ from PIL import Image, ImageGrab
 
 from cavitas import Viewer
 from cavitas.cli import main
-from cavitas.components import Graphics, Session, Status
+from cavitas.components import Graphics, Session
 from cavitas.engine.display import window as desktop
 from cavitas.engine.gpu import context, headless
 from cavitas.engine.gpu.calls import Driver
@@ -142,9 +144,8 @@ def _run(*arguments: object) -> Outcome:
 
 
 def _succeed(*arguments: object) -> Outcome:
-    """With no error of OpenGL's, and no path given up."""
     outcome = _run(*arguments)
-    assert outcome.status == 0 and "cavitas doctor" not in outcome.errors, outcome
+    assert outcome.status == 0, outcome
     return outcome
 
 
@@ -195,7 +196,6 @@ def _settle(viewer: Viewer) -> None:
         while viewer.world.resource(Session).scene is None:
             viewer.update(0.05)
         viewer.world.resource(Graphics).retries += 1
-        assert "cavitas doctor" not in viewer.world.resource(Status).message
         assert not viewer.gpu.paths.errors()
 
 
@@ -213,4 +213,10 @@ def _save_screen(viewer: Viewer) -> None:
 
 
 if __name__ == "__main__":
-    print(globals()[sys.argv[1]](sys.argv[2]))
+    logged = BufferingHandler(10_000)
+    logging.getLogger("cavitas").addHandler(logged)
+    found = globals()[sys.argv[1]](sys.argv[2])
+    # Both an error of OpenGL's and a path that is given up point to the doctor.
+    messages = [record.getMessage() for record in logged.buffer]
+    assert not any("cavitas doctor" in message for message in messages), messages
+    print(found)

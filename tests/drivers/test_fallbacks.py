@@ -152,6 +152,22 @@ def test_an_answer_is_kept_for_its_driver_and_its_shaders(start, monkeypatch, tm
     assert not start().paths.fault("voxels") and len(checked) == 4
 
 
+def test_a_question_from_another_thread_runs_no_check_and_settles_nothing(start):
+    gpu = start("resolve.comp", *REFUSED)
+    assert gpu.paths.wanted
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(gpu.paths.takes, "lists").result() and not gpu.paths.file.exists()
+        assert "does not compile" in gpu.paths.fault("lists")
+        assert not pool.submit(gpu.paths.takes, "lists").result()
+
+
+def test_the_windows_threads_leave_a_sound_driver_its_paths(start, desk, caplog):
+    gpu = start()
+    assert gpu.paths.wanted
+    desk(DEMO_PDB, style="glass", size=(320, 240))
+    assert gpu.keeps_lists and not warnings_in(caplog)
+
+
 def test_backend_cpu_runs_no_compute_shader_for_surfaces_or_voxels(start, view, caplog):
     start(".comp", *REFUSED)
     assert view(cage(), "surface", scene=SHADED, backend="cpu").image().std() > 5

@@ -107,7 +107,7 @@ def serve() -> None:
             return
         try:
             function, arguments = pickle.loads(call)
-            answer = (function(*arguments), None)
+            answer: tuple[Any, Exception | None] = (function(*arguments), None)
         except Exception as error:
             answer = (None, _portable(error))
         try:

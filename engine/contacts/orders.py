@@ -79,7 +79,7 @@ def _nitrogen(skeleton: Skeleton, shape: Shape | None, atom: int) -> _Wish:
     degree = skeleton.degrees[atom]
     heavy = len(skeleton.neighbours[atom])
     if degree == 3:  # a double bond gives it a charge
-        is_nitro = skeleton.ends_on(atom, "O") == 2
+        is_nitro = skeleton.ends_on(atom, "O") >= 2  # or nitrate
         return _Wish(1, CERTAIN if is_nitro else -3.0 + 0.1 * heavy * (shape is None))
     if degree == 2 and skeleton.ends_on(atom, "N") and not skeleton.hydrogens[atom]:
         in_azide = all(skeleton.elements[other] == "N" for other in skeleton.neighbours[atom])

@@ -10,7 +10,14 @@ from ..contacts.chemistry import Chemistry
 from ..molecule import VIRTUAL, Kind, Topology
 from ..numeric.arrays import Bools, Doubles, Floats, Ints
 from .amber import Group
-from .others import SEVERAL_STATES, WATER, gasteiger_groups, ion_charge, with_whole_alcohols
+from .others import (
+    SEVERAL_STATES,
+    WATER,
+    gasteiger_groups,
+    ion_charge,
+    with_bare_sulfides,
+    with_whole_alcohols,
+)
 from .standard import Fit, Heavy, fit_amino_acid, fit_nucleotide, whole_charge
 
 _TO_HYDROGEN = {"C": 1.09, "N": 1.01, "O": 0.96, "S": 1.34}  # Å
@@ -128,12 +135,13 @@ class Charges:
         atoms = {}
         for row in heavy:
             neighbours = self._chemistry.graph.neighbours(row)
-            hydrogens = self._chemistry.hydrogens_on(row)
-            is_linked = any(other not in heavy and other not in hydrogens for other in neighbours)
-            atoms[str(topology.atom_names[row])] = Heavy(row, len(hydrogens), is_linked)
+            is_linked = any(self._chemistry.heavy[n] and n not in heavy for n in neighbours)
+            atom = Heavy(row, len(self._own_hydrogens(topology, row)), is_linked)
+            # A name that comes again is an alternate location, in a format that cannot say so.
+            atoms.setdefault(str(topology.atom_names[row]), atom)
         name = str(topology.residue_names[residue])
-        if len(atoms) < len(heavy):
-            return None
+        if len(atoms) < len(heavy) and "CA" not in atoms and "C1'" not in atoms:
+            return None  # its atoms are named by their elements alone
         if topology.residue_kinds[residue] == Kind.NUCLEIC:
             return fit_nucleotide(name, atoms)
         return fit_amino_acid(name, atoms, *self._ends[residue].tolist())
@@ -143,6 +151,8 @@ class Charges:
 
         molecule, own = self._chemistry.molecule_of(residue)
         molecule = with_whole_alcohols(molecule)
+        if self._chemistry.metal[rows].any():
+            molecule = with_bare_sulfides(molecule)
         for row, group in zip(own, gasteiger_groups(molecule), strict=False):
             self._give(topology, row, group)
         self.guesses[residue] = Chem.MolToSmiles(molecule)
@@ -165,8 +175,15 @@ class Charges:
                 source = Source.LIKELY_ION
         return source
 
+    def _own_hydrogens(self, topology: Topology, row: int) -> list[int]:
+        """In a clash another residue's may seem bonded to it, and would carry its charge off."""
+        residues = topology.atom_residue
+        return [
+            each for each in self._chemistry.hydrogens_on(row) if residues[each] == residues[row]
+        ]
+
     def _give(self, topology: Topology, row: int, group: Group) -> None:
-        present = self._chemistry.hydrogens_on(row)
+        present = self._own_hydrogens(topology, row)
         missing = group.hydrogens - len(present)
         self._on_atoms[present] = group.on_each
         self._on_atoms[row] = group.charge + min(missing, 0) * group.on_each

@@ -18,6 +18,8 @@ _IONS = {
 _BY_ELEMENT = {symbol: charge for charge, symbols in _IONS.items() for symbol in symbols.split()}
 # The PDB's codes for other oxidation states than the usual one.
 _BY_RESIDUE = {"FE": 3, "CU1": 1, "CU3": 3, "MN3": 3, "3CO": 3, "3NI": 3, "EU": 2, "YB2": 2}
+# Ions whose names hide what they are: hydroxide, ammonium, Amber's big cation, and CHARMM's.
+_BY_RESIDUE |= {"OH": -1, "NH4": 1, "IB": 1, "IB+": 1, "RUB": 1, "BAR": 2}
 SEVERAL_STATES = ("Mn", "Fe", "Co", "Ni", "Cu")
 
 
@@ -33,6 +35,19 @@ def with_whole_alcohols(molecule: Any) -> Any:
     for oxygen, _ in mended.GetSubstructMatches(Chem.MolFromSmarts("[O-]-[CX4]")):
         mended.GetAtomWithIdx(oxygen).SetFormalCharge(0)
         mended.GetAtomWithIdx(oxygen).SetNumExplicitHs(1)
+    mended.UpdatePropertyCache(strict=False)
+    return mended
+
+
+def with_bare_sulfides(molecule: Any) -> Any:
+    """A sulfur that is bonded to metals alone, as in an iron–sulfur cluster, is S²⁻."""
+    from rdkit import Chem
+
+    mended = Chem.RWMol(molecule)
+    for (index,) in mended.GetSubstructMatches(Chem.MolFromSmarts("[S;D0]")):
+        sulfur = mended.GetAtomWithIdx(index)
+        sulfur.SetFormalCharge(-2)
+        sulfur.SetNumExplicitHs(0)
     mended.UpdatePropertyCache(strict=False)
     return mended
 

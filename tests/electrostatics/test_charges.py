@@ -227,8 +227,10 @@ def test_missing_atoms_leave_their_charge_and_a_gap_makes_no_terminus(tmp_path, 
 
 @pytest.mark.parametrize("hydrogens", [True, False])
 @pytest.mark.parametrize(
-    ("smiles", "net"), [("CC(=O)[O-]", -1), ("c1ccccc1CC[NH3+]", 1), ("COP(=O)([O-])[O-]", -2)]
-)
+    ("smiles", "net"),
+    [("CC(=O)[O-]", -1), ("c1ccccc1CC[NH3+]", 1), ("COP(=O)([O-])[O-]", -2),
+     ("[O-][N+](=O)[O-]", -1), ("CC(=O)OCC(COP(=O)([O-])OCC([NH3+])C(=O)[O-])OC(C)=O", -1)],
+)  # fmt: skip
 def test_a_ligand_has_its_formal_charge_and_a_warning(tmp_path, assigned, smiles, net, hydrogens):
     ligand = "LIG", *small_molecules.embedded(smiles)
     points, _, said = assigned(
@@ -242,7 +244,7 @@ def test_a_ligand_has_its_formal_charge_and_a_warning(tmp_path, assigned, smiles
     ("name", "element", "charge", "words"),
     [("NA", "NA", 1, ""), ("CL", "CL", -1, ""), ("ZN", "ZN", 2, ""), ("CA", "CA", 2, ""),
      ("FE", "FE", 3, "oxidation state"), ("FE2", "FE", 2, "oxidation state"),
-     ("W", "W", 0, "no known charge")],
+     ("OH", "O", -1, ""), ("IB+", "I", 1, ""), ("W", "W", 0, "no known charge")],
 )  # fmt: skip
 def test_an_ion_has_its_charge_or_a_warning(tmp_path, assigned, name, element, charge, words):
     (path := tmp_path / "a.pdb").write_text(pdb_line(element, name, 1, (0, 0, 0), element=element))
@@ -256,3 +258,28 @@ def test_a_bound_metal_that_is_left_out_is_named(assigned):
     assert "bound metal of A:CD67" in assigned(file, kinds=[Kind.PROTEIN])[2]
     assert "bound metal" not in assigned(file, kinds=[Kind.PROTEIN, Kind.ION])[2]
     assert "bound metal" not in assigned(DEMO_PDB, kinds=[Kind.PROTEIN])[2]
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "number", "net"),
+    [
+        ("membrane.gro", "ARG", 78, 0),  # a C-terminus, which a distant residue's hydrogen touches
+        ("opsin_and_peptide.gro", "TRP", 161, 0),  # in two locations that the format cannot mark
+        ("fes_1blu.pdb", "SF4", 101, 0),  # four Fe²⁺ and four S²⁻
+    ],
+)
+def test_a_residue_with_odd_bonds_keeps_its_charge(file, name, number, net):
+    data = load(shared(f"faults/{file}"))
+    topology = data.topology
+    own = (topology.residue_names == name) & (topology.residue_numbers == number)
+    sums = charges_of(topology, data.frames.first).by_residue(np.arange(topology.residue_count))
+    assert sums[own] == pytest.approx([net], abs=0.01)
+    assert sums == pytest.approx(sums.round(), abs=0.01)
+
+
+def test_neighbours_with_one_name_and_number_each_have_their_charge(tmp_path, assigned):
+    def renumber(line):
+        return line[:22] + "   2" + line[26:] if line[17:20] == "LYS" else line
+
+    points, _, _ = assigned(peptide(tmp_path, "GKKG", edit=renumber))
+    assert points.charges.sum() == pytest.approx(2, abs=0.01)

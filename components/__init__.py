@@ -25,6 +25,7 @@ from .representation import (
     Bounds,
     Colors,
     Copies,
+    FieldJob,
     Fitted,
     Primitives,
     Representation,
@@ -42,8 +43,8 @@ from .timeline import Timeline
 __all__ = [
     "AnalysisJob", "Annotations", "Assembly", "AtomTexture", "Attached", "Background",
     "BondOrders", "Bounds", "Camera", "Cavity", "Chain", "Clip", "CloseUp", "Colors", "ContourJob",
-    "Contours", "Coordinates", "Copies", "CurrentMap", "Drawing",
-    "Effects", "Finding", "Fitted", "Focus", "Focused", "Framing", "FromSetup", "Glide", "Graphics",
+    "Contours", "Coordinates", "Copies", "CurrentMap", "Drawing", "Effects", "FieldJob",
+    "Finding", "Fitted", "Focus", "Focused", "Framing", "FromSetup", "Glide", "Graphics",
     "Hidden", "History", "Hovered", "Identity", "Job", "LightBlockers", "LiveAnalysis",
     "MapStyle", "Measurement", "MenuAsked", "Molecule", "NextCoordinates", "Occlusion", "OpenMap",
     "Opening", "Panel", "Pick", "Playback", "Primitives", "Representation", "Residue", "Result",

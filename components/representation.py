@@ -130,6 +130,11 @@ class SampledField(Tracked):
 
 
 @dataclass(eq=False)
+class FieldJob(Job):
+    """Its task gives what it took the layer to draw, and the `SampledField` for that."""
+
+
+@dataclass(eq=False)
 class Colors(Tracked):
     atoms: Bytes  # [atoms, 3] sRGB, with the marks and the focus
     coloring: Coloring  # the scheme's own

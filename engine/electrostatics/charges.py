@@ -132,7 +132,7 @@ class Charges:
         return Source.INCOMPLETE if fit.lacks_atoms else Source.STANDARD
 
     def _standard(self, topology: Topology, residue: int, heavy: list[int]) -> Fit | None:
-        atoms = {}
+        atoms: dict[str, Heavy] = {}
         for row in heavy:
             neighbours = self._chemistry.graph.neighbours(row)
             is_linked = any(self._chemistry.heavy[n] and n not in heavy for n in neighbours)

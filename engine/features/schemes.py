@@ -122,7 +122,8 @@ def paint(
     """By a scheme's name, or all in one "#rrggbb"."""
     if (scheme := scheme_of(check_coloring(color))) is None:
         return Coloring(palettes.colors(color).repeat(len(atoms), axis=0))
-    return scheme.paint(atoms, ends, offset)
+    checked: Any = None if ends is None else COLOR_RANGE.check(ends)
+    return scheme.paint(atoms, checked, offset)
 
 
 def _by_atom(colors: Bytes, topology: Topology, scheme: str) -> Bytes:

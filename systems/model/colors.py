@@ -1,7 +1,5 @@
 """Colour each representation's atoms: by its scheme, then by the marks on chains and residues."""
 
-from typing import Any
-
 import numpy as np
 
 from ...components import (
@@ -22,7 +20,7 @@ from ...components import (
 from ...engine.core import App, Phase, World
 from ...engine.display import palettes
 from ...engine.features.atoms import Atoms, Moment
-from ...engine.features.schemes import COLOR_RANGE, SCHEMES, Coloring, paint, scheme_of
+from ...engine.features.schemes import SCHEMES, Coloring, paint, scheme_of
 from ...engine.molecule import Kind, Topology, of_kind
 from ...engine.numeric.arrays import Bytes
 from ..shared.atoms import inputs_of, moment_of
@@ -72,9 +70,8 @@ def _run_scheme(app: App, entity: int, shown: Representation, moment: Moment) ->
         return
     moment.drawn = world.get(entity, Selection).atoms, world.get(entity, Copies).merged
     moment.map = named_map(world, entity)
-    ends: Any = None if shown.color_range is None else COLOR_RANGE.check(shown.color_range)
     with app.on_behalf_of(SCHEMES.plugin_of(scheme)):
-        output.coloring = paint(shown.color, Atoms(moment), ends, shown.color_offset)
+        output.coloring = paint(shown.color, Atoms(moment), shown.color_range, shown.color_offset)
 
 
 def _keep(world: World, entity: int, molecule: int, coloring: Coloring) -> None:

@@ -23,7 +23,8 @@ def controls(world: World, entity: int, shown: Representation) -> None:
         _range_box(shown, colors.coloring.ends)
     if sampled is not None:
         _range_box(shown, (sampled.ramp.low, sampled.ramp.high))
-        changed, offset = imgui.slider_float("Offset", sampled.field.offset, 0, 3, "%.1f Å")
+        now = sampled.field.offset if shown.color_offset is None else shown.color_offset
+        changed, offset = imgui.slider_float("Offset", now, 0, 3, "%.1f Å")
         widgets.tooltip("How far into the solvent the values are read")
         if changed:
             shown.color_offset = round(min(max(offset, -10), 10), 1)

@@ -72,7 +72,12 @@ def test_every_example_scene_draws_without_a_warning(cavitas, tmp_path, caplog, 
     assert cavitas("render", scene, "-o", tmp_path / "a.png", "--allow-plugins", *SMALL)[0] == 0
     assert np.array(Image.open(tmp_path / "a.png")).std() > 10
     # MDAnalysis logs one of its own when it is imported, which no user sees.
-    assert not [r for r in caplog.records if r.levelname == "WARNING" and r.name == "cavitas"]
+    warnings = [
+        r.message for r in caplog.records if (r.levelname, r.name) == ("WARNING", "cavitas")
+    ]
+    if scene.stem == "electrostatics":  # a PDB file has no charges, and the user must be told so
+        assert "Amber's are used" in warnings.pop()
+    assert not warnings
 
 
 def test_render_with_no_name_overwrites_nothing(cavitas, tmp_path, monkeypatch):

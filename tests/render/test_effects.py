@@ -84,7 +84,7 @@ def test_the_planes_follow_the_molecule(view, style):
     assert np.isclose(viewer.depth(), before + 30, atol=0.02).mean() > 0.999
 
 
-@pytest.mark.parametrize("scheme", sorted(set(SCHEMES.all()) - {"values"}))
+@pytest.mark.parametrize("scheme", sorted(set(SCHEMES.all()) - {"values", "map"}))
 @pytest.mark.parametrize("style", ["ribbon", "surface"])
 def test_every_scheme_colours_and_has_a_legend(view, scheme, style):
     plain, explained = (

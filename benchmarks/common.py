@@ -23,14 +23,6 @@ from numpy.typing import ArrayLike, NDArray
 T = TypeVar("T")
 
 SIZE = (1280, 720)
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-GPCR = "md/gpcr_ligand/top.pdb", "md/gpcr_ligand/traj.xtc"
-
-
-def data(name: str) -> Path:
-    if not (DATA / name).exists():
-        raise SystemExit(f"This benchmark needs the reference file ../shared/data/{name}.")
-    return DATA / name
 
 
 def entry(name: str) -> Path:

@@ -41,6 +41,8 @@ OCCLUDED = EffectsSpec(True, False, False, False)
 DEFAULT = EffectsSpec(True, True, True, True)
 
 _HEAVY = 0.005  # seconds, from which a system is named
+# PyMOL takes 450 MB afresh for each frame of 1aon, and what that costs depends on the machine.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": "4000000000"}  # glibc
 
 FILM = """format = 1
 [[molecule]]
@@ -157,7 +159,7 @@ def python_seconds(work: Work) -> float:
 
 
 def glass() -> None:
-    work = Work(tuple(map(str, receptor())), "glass", 9)
+    work = Work(tuple(map(str, receptor())), "glass", 7)
     plain, theirs, full, old, pockets = (Runs() for _ in range(5))
     for _ in runs():
         theirs.measure_pymol(work, plain.measure(work).pixels)
@@ -189,11 +191,16 @@ def film() -> None:
 
 def opaque() -> None:
     groel = entry("1aon")
-    turning = Work((str(groel),), "ribbon", 7)
+    turning = Work((str(groel),), "ribbon", 5)
     with tempfile.TemporaryDirectory() as folder:
         trajectory = alone(shaken, groel, Path(folder) / "run.dcd", 12)
         moving = turning._replace(files=(str(groel), str(trajectory)))
         playing = beside_pymol("1aon playing, `ribbon` and DSSP", moving, "≥ 6×")
+        thrifty = Runs()
+        with patch.dict(os.environ, _KEEP_FREED_MEMORY):
+            thrifty.measure_pymol(moving, playing.results[0].pixels)
+        figures = f"PyMOL {thrifty}, {span(thrifty.seconds / playing.seconds, '×')} ours"
+        row("the same, where PyMOL's allocator keeps freed memory; one run", figures)
     still = beside_pymol("1aon turning, `ribbon`", turning, "≥ 2×")
     row("1aon `ribbon`, playing over turning", "", playing.seconds / still.seconds, "≤ 1.45×")
     for style, target in (("spacefill", "≥ 4×"), ("ball_and_stick", "≥ 2×")):

@@ -27,6 +27,8 @@ PARTS = {  # each one's module and function
     "pockets": ("pockets", "main"),
     "tunnels": ("tunnels", "main"),
     "memory": ("memory", "main"),
+    "maps": ("maps", "main"),
+    "electrostatics": ("electrostatics", "main"),
     "steadiness": ("steadiness", "main"),
 }
 _ON_REQUEST = {"steadiness"}  # it measures no speed

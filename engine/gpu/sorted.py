@@ -10,7 +10,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
@@ -106,14 +106,22 @@ class SortedLists:
         halves = []
         self._ctx.finish()  # see Targets
 
+        @lru_cache(maxsize=1)  # a whole row of tiles at a time, since each read waits for a GPU
+        def opaque_in(bottom: int, height: int) -> tuple[Floats, Words]:
+            rows = Area(0, bottom, targets.size[0], height)
+            geometry = targets.gbuffer.read(rows, 4, attachment=1, dtype="f4")
+            ids = targets.gbuffer.read(rows, 1, attachment=2, dtype="u4")
+            return (
+                np.frombuffer(geometry, np.float32).reshape(height, -1, 4),
+                np.frombuffer(ids, np.uint32).reshape(height, -1),
+            )
+
         def tasks() -> Iterator[Callable[[], tuple[_Job, Tile, list[int], bool]]]:
             for job in jobs:
                 near = [n for n, group in enumerate(groups) if _overlap(group.reach, job.area)]
                 if near or len(job.drawn):
                     tile = self._spare.pop() if self._spare else Tile()
-                    tile.area = job.area
-                    targets.gbuffer.read_into(tile.geometry, job.area, 4, attachment=1, dtype="f4")
-                    targets.gbuffer.read_into(tile.ids, job.area, 1, attachment=2, dtype="u4")
+                    tile.place(job.area, *opaque_in(job.area.bottom, job.area.height))
                     yield partial(fill, job, tile, near)
 
         def fill(job: _Job, tile: Tile, near: list[int]) -> tuple[_Job, Tile, list[int], bool]:

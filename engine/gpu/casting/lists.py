@@ -67,14 +67,13 @@ def start_lists(
     """From the G-buffer and the `drawn` fragments, which are group 0. Returns the hits' count."""
     for line in range(area.height):
         for column in range(area.width):
-            pixel = np.uint64(line * area.width + column)
+            pixel = np.uint64(area.left + column)
             place = np.uint64(line * TILE_WIDTH + column)
-            opaque = geometry[pixel, 3]
-            # As `hiddenBeyond` has it.
-            hidden[place] = opaque * 1.000002 + 1e-3 if opaque > 0 else MISS
+            depth = geometry[line, pixel, 3]
+            hidden[place] = depth * 1.000002 + 1e-3 if depth > 0 else MISS  # as in `hiddenBeyond`
             own = lists[place]
             own.first = END
-            own.opaque_id = ids[pixel]
+            own.opaque_id = ids[line, pixel]
             own.next = MISS
             own.last = 0
     count = 0
@@ -106,8 +105,8 @@ def sort_lists(
 ) -> None:
     """Lay each group's hits out in `texels`, pixel by pixel, and link each to the one behind it.
 
-    The shaders then read memory in order, which takes half the time. `hits` is given as plain
-    words, `free` holds where each group starts, and `columns` gets each row's start and stop.
+    The shaders then read memory in order, and wait less for it. `hits` is given as plain words,
+    `free` holds where each group starts, and `columns` gets each row's start and stop.
     """
     for line in range(area.height):
         first = area.width

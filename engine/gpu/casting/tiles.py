@@ -30,17 +30,23 @@ class Tile:
 
     def __init__(self) -> None:
         self.area = Area(0, 0, 0, 0)
-        self.geometry: Floats = np.empty((_PIXELS, 4), np.float32)  # the G-buffer's, in `area`
-        self.ids: Words = np.empty(_PIXELS, np.uint32)
         self.lists: Records = np.empty(_PIXELS, LIST)  # TILE_WIDTH to a row
         self.texels: Ints = np.empty((0, 4), np.int32)  # the hits, group by group
         self.links: Ints = np.empty(0, np.int32)  # for each texel, the next in its list
         self.lines: list[range] = []  # of each group's texels
         self.columns: Ints = np.empty((0, 2), np.int32)  # the start and stop of each row's lists
-        self._hidden: Floats = np.empty(_PIXELS, np.float32)  # the depth beyond which all is
+        self._geometry: Floats = np.empty((0, 0, 4), np.float32)
+        self._ids: Words = np.empty((0, 0), np.uint32)
+        self._hidden: Floats = np.empty(_PIXELS, np.float32)  # the depth beyond which a hit is
         self._hits: Records = np.empty(2**17, HIT)
         self._keys = np.empty(0, np.int64)
         self._rays = np.zeros(1, BUNDLE)
+
+    def place(self, area: Area, geometry: Floats, ids: Words) -> None:
+        """`geometry` and `ids` are the G-buffer's, in the whole width of the area's rows."""
+        self.area = area
+        self._geometry = geometry
+        self._ids = ids
 
     def fill(self, drawn: Words, groups: Sequence[Sequence[Target]]) -> bool:
         """Group 0 is the fragments that are `drawn` already. False if there are too many hits."""
@@ -63,7 +69,7 @@ class Tile:
             return None
         depths = drawn[:, DEPTH].copy().view(np.float32)
         arrays = self._hidden, self.lists, self._hits
-        stop = start_lists(self.area, self.geometry, self.ids, drawn, depths, *arrays)
+        stop = start_lists(self.area, self._geometry, self._ids, drawn, depths, *arrays)
         counts = [stop]
         for group, targets in enumerate(groups, start=1):
             start = stop

@@ -52,7 +52,7 @@ def _notes(
             f"charged, and His and Cys are neutral, even on a metal. {_CURE}"
         )
         yield "standard", logging.WARNING, text
-    if (sources == Source.FILE).any() and abs(net.sum() - round(net.sum())) > 0.1:
+    if (sources == Source.FILE).any() and abs(net.sum() - round(net.sum())) > 0.05:
         text = f"the charges add up to {total}, which is no whole number. Check the file's."
         yield "fraction", logging.WARNING, text
     for source, sentence in _ASSUMED.items():

@@ -283,3 +283,17 @@ def test_neighbours_with_one_name_and_number_each_have_their_charge(tmp_path, as
 
     points, _, _ = assigned(peptide(tmp_path, "GKKG", edit=renumber))
     assert points.charges.sum() == pytest.approx(2, abs=0.01)
+
+
+def test_atoms_that_pdb2pqr_lists_under_a_patch_stay_in_their_residue(tmp_path):
+    (path := tmp_path / "a.pqr").write_text(
+        "ATOM     31  N   CYS A   3      13.488  11.241   8.417 -0.4700 1.8500\n"
+        "ATOM     32  CA  CYS A   3      13.660  10.707   9.787  0.0700 2.2750\n"
+        "ATOM     35  1CBDISU A   3      14.368  11.748  10.691 -0.1000 2.1750\n"
+        "ATOM     36  1SGDISU A   3      15.885  12.426  10.016 -0.0800 1.9750\n"
+        "ATOM     37  HA  CYS A   3      14.200   9.860   9.750  0.0900 1.3200\n"
+        "ATOM     38  N  ASPP A   4      22.019   9.272  10.928 -0.4700 1.8500\n"
+    )
+    topology = load(path).topology
+    assert topology.residue_names.tolist() == ["CYS", "ASPP"]
+    assert topology.atom_names.tolist() == ["N", "CA", "CB", "SG", "HA", "N"]

@@ -3,7 +3,9 @@
 import logging
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +30,9 @@ _SPACED_LABELS = re.compile(
 _FIXED_LABELS = re.compile(rf".{{12}}(?P<name>.{{4}})(?P<residue>.{{5}})(?P<chain>.) *{_PLACE}")
 _FIRST_NUMBER = re.compile(r"(?<=[\s\dA-Za-z])-\d*\.|(?<=\s)\d*\.")
 _RULE = "it must give a name, a residue, its number, x, y, z, a charge and a radius"
+_PATCHES = (
+    "DISU", "NTER", "CTER", "TER", "GLYP", "PROP", "ASPP", "GLUP", "5TER", "3TER", "DEO1", "DEO2",
+)  # fmt: skip
 
 
 class _Atom(NamedTuple):
@@ -59,7 +64,7 @@ def read_pqr(path: Path) -> tuple[AtomTable, FrameSource]:
 
 def _parse(records: list[bytes], _: int) -> Model:
     lines, after_ter = atoms_and_ends(records)
-    atoms = [_atom(line) for line in lines]
+    atoms = list(_without_patches([_atom(line) for line in lines]))
     table = replace(
         AtomTable.blank(len(atoms)),
         names=np.array([atom.name for atom in atoms]),
@@ -73,6 +78,19 @@ def _parse(records: list[bytes], _: int) -> Model:
         charges=np.array([atom.charge for atom in atoms], np.float32),
     )
     return Model(table, np.array([atom.place for atom in atoms], np.float32))
+
+
+def _without_patches(atoms: list[_Atom]) -> Iterator[_Atom]:
+    """With CHARMM's names, pdb2pqr lists some of a residue's atoms under the name of a patch."""
+    for _, run in groupby(atoms, lambda atom: (atom.chain, atom.number, atom.code)):
+        members = list(run)
+        names = {atom.residue for atom in members}.difference(_PATCHES)
+        for atom in members:
+            if len(names) == 1 and atom.residue in _PATCHES:
+                name = atom.name.removeprefix("1") if atom.residue == "DISU" else atom.name
+                yield atom._replace(name=name, residue=min(names))
+            else:
+                yield atom
 
 
 def _atom(line: bytes) -> _Atom:

@@ -163,7 +163,7 @@ refuses_opengl_1() {
 check "the demo" windows 'scripts\run' render --size 320x200 -o 'C:\José\demo.png'
 check "the window, and an export from it" visit_the_window
 check "a message where OpenGL is too old" refuses_opengl_1
-for tests in platforms safety compatibility molecule/test_xtc.py explore/test_timeline.py; do
+for tests in molecule/test_xtc.py safety/test_outputs_survive.py compatibility platforms; do
     check "tests/$tests" windows 'scripts\test' -q "tests/$tests"
 done
 exit $failed

@@ -1,6 +1,10 @@
-"""Our XTC decoder and TRR writer, against the C library that MDAnalysis has from GROMACS."""
+"""Our XTC decoder and TRR writer, against the C library that MDAnalysis has from GROMACS.
+
+That is given bare names, since on Windows it opens no path that is not ASCII.
+"""
 
 import struct
+from contextlib import chdir
 
 import numpy as np
 import pytest
@@ -13,14 +17,14 @@ from cavitas.engine.molecule.frames import Frame
 
 def assert_read_alike(path):
     source = open_xtc(path)
-    with XTCFile(str(path)) as peer:
+    with chdir(path.parent), XTCFile(path.name) as peer:
         for number, expected in enumerate(peer):
             np.testing.assert_array_equal(source.read(number).positions, 10 * expected.x)
     assert source.frames == number + 1
 
 
 def write(path, frames, precision=1000.0):
-    with XTCFile(str(path), "w") as file:
+    with chdir(path.parent), XTCFile(path.name, "w") as file:
         for step, positions in enumerate(frames):
             file.write(np.float32(positions), np.eye(3), step, step, precision)
     return path
@@ -56,7 +60,7 @@ def test_a_written_trr(tmp_path):
     box = np.array([[70.0, 0, 0], [-20, 66, 0], [-20, -30, 60]])
     path = tmp_path / "run.trr"
     path.write_bytes(trr_frame(0, Frame(positions)) + trr_frame(1, Frame(-positions, box, 2.5)))
-    with TRRFile(str(path)) as peer:
+    with chdir(tmp_path), TRRFile(path.name) as peer:
         first, second = peer
     assert (first.time, first.box.any(), second.step, second.time) == (0, False, 1, 2.5)
     np.testing.assert_allclose(10 * first.x, positions, rtol=1e-6)

@@ -14,7 +14,7 @@ from ..numeric.arrays import Doubles
 from ..runtime.errors import InputError
 from .crystals import cell_edges, fill_cell, symmetry_of
 from .grids import Block, Map, check_size
-from .streams import binary_values, opened
+from .streams import binary_values, opened, read_to_end, warn_of_surplus
 
 _HEADER = np.dtype(
     [
@@ -45,6 +45,7 @@ _BYTE_ORDERS: Final = ("<", ">")
 _MODES = {0: "i1", 1: "i2", 2: "f4", 6: "u2", 12: "f2"}
 _IMOD_STAMP = 1146047817
 _VOLUME_STACKS = range(401, 631)  # of the space group's number
+_RECORD = 1024  # bytes
 _MOST_SYMMETRY_BYTES = 192 * 80
 
 
@@ -56,6 +57,9 @@ def read_ccp4(path: Path) -> Map:
         extra = stream.read(min(int(header["extra_bytes"]), _MOST_SYMMETRY_BYTES))
         stream.seek(_HEADER.itemsize + int(header["extra_bytes"]))
         stored = binary_values(path, stream, kind, int(header["shape"].prod()))
+        # Some programs pad the file to a whole record.
+        if read_to_end(stream) >= max(int(header["shape"][:2].prod()) * kind.itemsize, _RECORD):
+            warn_of_surplus(path)
     to_xyz = np.argsort(header["axes"])
     values = np.ascontiguousarray(stored.reshape(header["shape"][::-1]).T.transpose(to_xyz))
     del stored

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..runtime.errors import InputError
 from .grids import Map, check_size
-from .streams import binary_values, next_line, opened, text_values
+from .streams import binary_values, next_line, opened, read_to_end, text_values
 
 _MOST_HEADER_LINES = 10_000
 _BINARY_TYPES = {"double": "f8", "float": "f4", "int": "i4", "short": "i2", "byte": "u1"}
@@ -47,6 +47,7 @@ def read_dx(path: Path) -> Map:
             kind = next((code for name, code in _BINARY_TYPES.items() if name in words), "f4")
             byte_order = ">" if "msb" in words else "<"
             values = binary_values(path, stream, np.dtype(byte_order + kind), count)
+            read_to_end(stream)
         else:
             values = text_values(path, stream, count)
     is_potential = "kt/e" in comments.lower()

@@ -27,7 +27,10 @@ _COMFORTABLE = 256**3
 def read_mtz(path: Path, columns: str | None) -> Map:
     """`columns` is "F,PHI" or "F,PHI,WEIGHT", or "difference" for the usual difference map."""
     mtz = _read(path)
-    labels = _chosen(path, mtz, columns)
+    try:
+        labels = _chosen(path, mtz, columns)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: its columns' names are damaged. Copy it again.") from error
     amplitudes = mtz.column_with_label(labels[0])
     if len(labels) == 3:
         amplitudes.array[:] *= mtz.column_with_label(labels[2]).array

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import logging
 import lzma
 import re
 import zlib
@@ -16,7 +17,9 @@ from ..numeric.arrays import Floats
 from ..runtime.errors import InputError
 
 _PIECE = 1 << 22  # bytes
+_MOST_SURPLUS = 1 << 30  # bytes that are unpacked past the values, to reach the checksum
 _LONGEST_LINE = 1 << 16
+_NUMBER = re.compile(rb"[-+]?\.?\d")
 _BARE_EXPONENT = re.compile(rb"(?<=\d)(?=[-+]\d{3}$)")  # Fortran writes 1.0E-100 as 1.0-100
 
 
@@ -49,6 +52,22 @@ def next_line(stream: IO[bytes]) -> str:
     return stream.readline(_LONGEST_LINE).decode("latin-1")
 
 
+def read_to_end(stream: IO[bytes]) -> int:
+    """How many bytes were left. Damaged packing often shows only in the checksum at its end."""
+    left = 0
+    while left < _MOST_SURPLUS and (piece := stream.read(_PIECE)):
+        left += len(piece)
+    return left
+
+
+def warn_of_surplus(path: Path) -> None:
+    logging.getLogger("cavitas").warning(
+        "%s holds more values than its header counts. Assumed: the first are the map. "
+        "If it looks scrambled, write it again.",
+        path,
+    )
+
+
 def binary_values(path: Path, stream: IO[bytes], kind: np.dtype[Any], count: int) -> Floats:
     values = np.empty(count, np.float32)
     for start in range(0, count, _PIECE):
@@ -64,21 +83,28 @@ def binary_values(path: Path, stream: IO[bytes], kind: np.dtype[Any], count: int
 def text_values(
     path: Path, stream: IO[bytes], count: int, first: int = 0, every: int = 1
 ) -> Floats:
-    """`count` numbers: of each `every` in the file, the one at `first`."""
+    """`count` numbers: of each `every` in the file, the one at `first`. It reads to the end."""
     values = np.empty(count, np.float32)
     filled = 0
     seen = 0
     unfinished = b""
-    while filled < count:
+    following: list[bytes] = []
+    while not following:
         piece = stream.read(_PIECE)
         words = (unfinished + piece).split()
         if not words and not piece:
-            raise _cut_short(path, filled, count)
+            break
         unfinished = words.pop()[:_LONGEST_LINE] if piece and not piece[-1:].isspace() else b""
         wanted = words[(first - seen) % every :: every][: count - filled]
         values[filled : filled + len(wanted)] = _numbers(path, wanted, filled, count)
         filled += len(wanted)
+        following = words[count * every - seen :][:1]
         seen += len(words)
+    if filled < count:
+        raise _cut_short(path, filled, count)
+    read_to_end(stream)
+    if following and _NUMBER.match(following[0]):
+        warn_of_surplus(path)
     return values
 
 

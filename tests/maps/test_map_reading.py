@@ -1,7 +1,9 @@
 """Every variant of every format must put the same function in the same place."""
 
+import bz2
 import gzip
 import itertools
+import lzma
 
 import gemmi
 import numpy as np
@@ -219,6 +221,46 @@ def test_damaged_files_are_read_or_refused_by_name(tmp_path):
                 assert np.isfinite(read_map(path).affine).all()
             except InputError as error:
                 assert path.name in str(error)
+
+
+def one_of_each(folder, values):
+    return (
+        write_ccp4(folder / "a.ccp4", values, BOX),
+        write_dx(folder / "a.dx", values, (0, 0, 0), STEPS),
+        write_dx(folder / "a.dxbin", values, (0, 0, 0), STEPS, binary=True),
+        write_cube(folder / "a.cube", values, (0, 0, 0), STEPS),
+    )
+
+
+@pytest.mark.parametrize(("packer", "checksum"), [(gzip, -6), (bz2, -3), (lzma, -10)])
+def test_a_wrong_checksum_is_refused(tmp_path, monkeypatch, packer, checksum):
+    monkeypatch.setattr("cavitas.engine.maps.streams._PIECE", 64)
+    for path in one_of_each(tmp_path, ramp_on(0, STEPS)):
+        data = bytearray(packer.compress(path.read_bytes() + b"\n" * 20000))
+        data[checksum] ^= 1
+        path.write_bytes(data)
+        with pytest.raises(InputError, match=path.name):
+            read_map(path)
+
+
+def test_more_values_than_the_header_counts_are_told(tmp_path, caplog):
+    ccp4, dx, _, cube = paths = one_of_each(tmp_path, np.ones((20, 20, 9)))
+    for path in paths:
+        read_map(path)
+    assert not caplog.text
+    write_ccp4(ccp4, np.ones((20, 20, 9)), BOX, words=[(4, "i", 1)])  # floats, said to be shorts
+    dx.write_text(dx.read_text().replace("20 20 9", "20 20 8").replace("3600", "3200"))
+    cube.write_text(cube.read_text().replace("\n9 ", "\n8 "))
+    for path in (ccp4, dx, cube):
+        read_map(path)
+        assert f"{path.name} holds more values" in caplog.text
+
+
+def test_an_mtz_label_that_is_no_text_is_refused(tmp_path):
+    path = write_mtz(tmp_path / "a.mtz", "FC", "PHIC")
+    path.write_bytes(path.read_bytes().replace(b"PHIC", b"PH\xe9C"))
+    with pytest.raises(InputError, match=r"a\.mtz.*damaged"):
+        read_map(path)
 
 
 @pytest.mark.parametrize(

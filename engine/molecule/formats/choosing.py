@@ -113,7 +113,10 @@ def open_trajectory(
 def _readable_format(path: Path) -> str:
     kind = format_of(path)
     if kind == "map":
-        raise InputError(f"{path}: this is a map, not a molecule. Name it in a scene's [[map]].")
+        raise InputError(
+            f"{path}: this is a map, not a molecule. Give it a name that ends in .ccp4 or .mrc, "
+            "and open it after its model, or as a scene's [[map]]."
+        )
     if kind == "top":  # neither Amber's nor GROMACS's
         raise _unknown(path, "a topology (PSF, TPR, or Amber's from version 7 on)")
     if kind in _NOT_READ and not (kind in _READ_WITH and find_spec(_READ_WITH[kind])):

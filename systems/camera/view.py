@@ -6,6 +6,7 @@ import numpy as np
 from pyglm import glm
 
 from ...components import (
+    Assembly,
     Bounds,
     Camera,
     Clip,
@@ -17,8 +18,8 @@ from ...components import (
     Viewport,
 )
 from ...engine.core import App, Phase, World
-from ...engine.molecule import select
 from ...engine.numeric.arrays import Doubles
+from ..shared.close_ups import placed
 
 _NEAREST = 0.1  # Å
 _SLACK = 15.0  # Å for what is drawn beside the atoms, such as a base whose backbone is selected
@@ -49,8 +50,7 @@ def _centre(world: World, text: str | None) -> Doubles | None:
     clouds = []
     if text:
         clouds = [
-            coordinates.positions[select(molecule.topology, text, coordinates.positions)]
-            for _, molecule, coordinates in world.query(Molecule, Coordinates)
+            _selected(world, entity, text) for entity, *_ in world.query(Molecule, Coordinates)
         ]
     elif spotlights := world.query(Spotlight):
         return spotlights[0][1].centre
@@ -58,8 +58,21 @@ def _centre(world: World, text: str | None) -> Doubles | None:
         shown = sorted(
             world.query(Bounds), key=lambda row: (world.has(row[0], OpenMap), -row[1].radius)
         )
-        clouds = [bounds.centres.astype(np.float32) for _, bounds in shown[:1]]
+        clouds = [bounds.centres for _, bounds in shown[:1]]
     return np.asarray(np.concatenate(clouds).mean(axis=0, dtype=np.float64)) if clouds else None
+
+
+def _selected(world: World, entity: int, text: str) -> Doubles:
+    """Where those atoms of a molecule are in the scene. Of an assembly, in their first copy."""
+    atoms = world.get(entity, Molecule).select(text, world.get(entity, Coordinates))
+    assembly = world.find(entity, Assembly)
+    if assembly is None:
+        return placed(world, entity, atoms, np.eye(4))
+    clouds = []
+    for part in assembly.parts:
+        clouds.append(placed(world, entity, atoms & part.atoms, part.copies[0]))
+        atoms = atoms & ~part.atoms
+    return np.vstack(clouds)
 
 
 def _view(

@@ -17,14 +17,17 @@ from ...components import (
     SurfaceShape,
 )
 from ...engine.core import App, Phase, World
-from ...engine.features.primitives import Backbone, Skin
+from ...engine.features.primitives import Backbone, Mesh, Skin
 from ...engine.molecule import curve_at
-from ...engine.numeric.arrays import Bools, Floats
+from ...engine.numeric.arrays import Bools, Doubles, Floats
 from ...engine.numeric.voxels import occluders
+from ..shared.painting import paint_shapes
 
 # Half the width and thickness in Å of each cross-section in shaders/ribbon/curve.glsl.
 _SECTIONS = np.array([(0.3, 0.3), (1.15, 0.22), (1.0, 0.22), (1.0, 0.22), (1.1, 0.5)])
+_CROSS_SECTION = 13  # its column in an occluder's row
 _RIBBON_GAIN = 2.2  # ribbons fill so little of a protein that true shadows would hardly show
+_MOST_PLATES = 50_000  # to a mesh; with more triangles, an even sample stands for them all
 
 
 def setup(app: App) -> None:
@@ -52,6 +55,9 @@ def setup(app: App) -> None:
                 parts.append(_surface(world, shown.molecule, shape))
             origin = world.get(shown.molecule, Molecule).origin
             parts += [occluders(skin.centres - origin, skin.radii) for skin in primitives.of(Skin)]
+            for mesh in primitives.of(Mesh):
+                _, is_shown = paint_shapes(world, entity, mesh)
+                parts.append(_plates(mesh, is_shown, origin))
             rows = np.concatenate([np.empty((0, 16), np.float32), *parts])
             if (known := world.find(entity, LightBlockers)) is None:
                 world.add(entity, LightBlockers(rows))
@@ -84,6 +90,21 @@ def _boxes(
     second = across - first * (first * across).sum(axis=1, keepdims=True)
     second /= np.linalg.norm(second, axis=1, keepdims=True) + 1e-9
     return occluders(centres, radii, np.hstack([lengths, halves]), np.hstack([first, second]))
+
+
+def _plates(mesh: Mesh, is_shown: Bools, origin: Doubles) -> Floats:
+    """A flat box to each triangle, of the same area, along its first edge."""
+    triangles = mesh.triangles[is_shown[mesh.triangles].all(axis=1)]
+    stride = len(triangles) // _MOST_PLATES + 1
+    first, second, third = (mesh.vertices[triangles[::stride].T] - origin).astype(np.float32)
+    edge = second - first
+    across = third - first
+    heights = np.linalg.norm(np.cross(edge, across), axis=1) / (np.linalg.norm(edge, axis=1) + 1e-9)
+    shrink = 0.5**0.5  # of the triangle's base and height
+    halves = np.column_stack([shrink * heights / 2, 0 * heights])
+    plates = _boxes((first + second + third) / 3, shrink * edge / 2, across, halves, 0 * heights)
+    plates[:, _CROSS_SECTION] *= stride / 2  # a quarter of the area, as for a solid
+    return plates[heights > 1e-6]
 
 
 def _cylinders(positions: Floats, rows: Floats) -> Floats:
@@ -123,7 +144,7 @@ def _ribbon(spline: Spline, atoms: Bools, backbone: Backbone) -> Floats:
     boxes = np.concatenate(
         [_boxes(at, speed / 6, spline.points[rows, 4:7], halves, thick) for at, speed in thirds]
     )
-    boxes[:, 13] *= _RIBBON_GAIN
+    boxes[:, _CROSS_SECTION] *= _RIBBON_GAIN
     return boxes
 
 

@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from support import DEMO_PDB, ROOT, pdb_line
 from writers import atoms_of, write
 
-from cavitas import Mesh, Viewer, style
+from cavitas import Mesh, Spheres, Viewer, style
 from cavitas.components import Contours, Coordinates, MapStyle, Molecule, OpenMap, Status
 from cavitas.engine.core import Drop, KeyPress
 from cavitas.engine.features.styles import STYLES
@@ -118,6 +118,25 @@ def test_a_map_moves_with_its_molecule(tmp_path):
     hit = np.isfinite(depth)
     assert hit.sum() > 2900
     np.testing.assert_allclose(np.hypot(FROM_MIDDLE[hit], depth[hit] - 50), RADIUS, atol=0.05)
+
+
+def test_a_clipping_plane_follows_atoms_that_are_superposed_and_offset(tmp_path):
+    demo = load(DEMO_PDB)
+    turned = Rotation.from_rotvec([1, 0.4, -2]).apply(demo.frames.first.astype(float)) + 30
+    other = write(tmp_path / "turned.pdb", atoms_of(demo.topology, turned.round(3)))
+    molecules = (
+        MoleculeSpec(DEMO_PDB, representations=(RepresentationSpec("sticks", hidden=True),)),
+        MoleculeSpec(
+            other,
+            representations=(RepresentationSpec("spacefill"),),
+            superpose=SuperposeSpec(1),
+            offset=(0, 0, 6),
+        ),
+    )
+    x, y, z = demo.frames.first[100].tolist()
+    camera = replace(FRONT, position=(x, y, z + 50), target=(x, y, z))
+    with shown(molecules=molecules, camera=camera, clip=ClipSpec(1, select="index 100")) as viewer:
+        assert viewer.depth().min() == pytest.approx(50 - 6 / 2 - 1, abs=0.05)
 
 
 def reach_from(viewer, text):
@@ -238,3 +257,30 @@ def test_a_style_may_return_a_mesh(atom):
         STYLES.remove(plate)
     with pytest.raises(InputError, match="triangles holds 3"):
         Mesh(np.eye(3), [(0, 1, 3)])
+
+
+def test_a_mesh_casts_as_much_shade_as_the_spheres_that_it_copies(atom):
+    from trimesh.creation import icosphere
+
+    ball = icosphere(2, 2.0)
+    centres = [(4.5 * np.cos(angle), 4.5 * np.sin(angle), 3) for angle in np.arange(6) * np.pi / 3]
+    meshes = [Mesh(ball.vertices + centre, ball.faces, closed=True) for centre in centres]
+    shapes = []
+
+    @style
+    def ring(atoms):
+        return shapes
+
+    def brightness(wanted):
+        shapes[:] = wanted
+        layers = (*atom.representations, RepresentationSpec("ring"))
+        molecule = replace(atom, representations=layers)
+        with shown(molecules=(molecule,), effects=EffectsSpec(True, False, False, False)) as viewer:
+            return viewer.image()[FROM_MIDDLE < 1.2, 0].mean()
+
+    try:
+        bare, among_spheres, among_meshes = map(brightness, ([], [Spheres(centres, 2)], meshes))
+    finally:
+        STYLES.remove(ring)
+    assert bare - among_spheres > 5
+    assert bare - among_meshes == pytest.approx(bare - among_spheres, rel=0.3)

@@ -10,7 +10,7 @@ import numpy as np
 from ..engine.maps import Map
 from ..engine.molecule import MoleculeData, load, secondary_letters, secondary_structure, select
 from ..engine.scene import MapSpec
-from ..engine.scene.maps import levels, read_maps, settled
+from ..engine.scene.maps import height_at, levels, read_maps, settled
 from .scenes import input_scene
 
 
@@ -65,12 +65,7 @@ def _print_traces(traces: list[dict[str, Any]]) -> None:
 def _describe_map(spec: MapSpec, grid: Map, molecules: list[MoleculeData]) -> dict[str, Any]:
     """`at_atoms` is the map's mean at its molecule's atoms, in σ: high if they lie in it."""
     spec = settled(spec, grid, bool(molecules))
-    statistics = grid.statistics
-    at_atoms = None
-    if molecules and statistics.sigma:
-        values = grid.sample(molecules[spec.molecule - 1].frames.first)
-        if not np.isnan(values).all():
-            at_atoms = (float(np.nanmean(values)) - statistics.mean) / statistics.sigma
+    at_atoms = height_at(grid, molecules[spec.molecule - 1].frames.first) if molecules else None
     return {
         "name": spec.label,
         "source": grid.source,
@@ -81,7 +76,7 @@ def _describe_map(spec: MapSpec, grid: Map, molecules: list[MoleculeData]) -> di
         "periodic": grid.periodic,
         "share_known": 1 - float(np.isnan(grid.values).mean()),
         "units": grid.units,
-        **statistics._asdict(),
+        **grid.statistics._asdict(),
         "levels": [level.value for level in levels(spec, grid)],
         "at_atoms": at_atoms,
     }

@@ -1,4 +1,4 @@
-"""A map's contour: in a block of its grid, or only near some points."""
+"""A map's contour: in a block of its grid, in a model's part of that, or near some points."""
 
 import math
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from ..numeric.arrays import Bools, Doubles, Floats, Ints
 from ..runtime.errors import InputError
 from .grids import MOST_POINTS, Block, Map
 from .levels import Level
+from .neighbours import Territory
 
 MOST_TRIANGLES = 4_000_000
 _MOST_BALLS = 60_000
@@ -32,11 +33,11 @@ class Shell(NamedTuple):
 def shell(
     grid: Map,
     level: Level,
-    region: Block | Zone,
+    region: Block | Territory | Zone,
     capped: bool = False,
     most_triangles: int = MOST_TRIANGLES,
 ) -> Shell:
-    """`capped` closes a block's contour where it meets the block's faces, half a step outside.
+    """`capped` closes the contour at a territory's border, and half a step outside a block.
 
     A zone's contour is cut off and never closed, as a cap there would pass for density.
     """
@@ -46,7 +47,7 @@ def shell(
         return Shell(contour(np.zeros((1, 1, 1)), 0.0), 1, False)
     stride = math.ceil((math.prod(block.shape) / MOST_POINTS) ** (1 / 3))
     while True:
-        values = grid.values_in(block, stride)
+        values = _values(grid, level, region, stride, capped)
         steps = grid.steps * stride
         part = Map(values, grid.positions(block.start), steps)
         origin = part.origin
@@ -67,11 +68,12 @@ def shell(
         return Shell(found, stride, capped and not np.isnan(values.min()))
 
 
-def balls_inside(grid: Map, level: Level, block: Block) -> Doubles:
+def balls_inside(grid: Map, level: Level, region: Block | Territory) -> Doubles:
     """Rows of x, y, z and radius that roughly fill the contour, so that it can cast shade."""
+    block = _block_of(grid, region)
     stride = math.ceil((math.prod(block.shape) / _MOST_BALL_PLACES) ** (1 / 3)) or 1
     while True:
-        values = grid.values_in(block, stride)
+        values = _values(grid, level, region, stride, capped=True)
         inside = values < level.value if level.below else values > level.value
         if inside.sum() <= _MOST_BALLS:
             break
@@ -91,22 +93,40 @@ def balls_inside(grid: Map, level: Level, block: Block) -> Doubles:
     return np.column_stack([centres[is_deep], radii[is_deep]])
 
 
-def _block_of(grid: Map, region: Block | Zone) -> Block:
+def _block_of(grid: Map, region: Block | Territory | Zone) -> Block:
     if isinstance(region, Block):
         return region
+    if isinstance(region, Territory):
+        return region.block
     if not len(region.points):
         return Block((0, 0, 0), (0, 0, 0))
     return grid.block_around(region.points, region.reach + grid.spacing.max())
 
 
-def _walled(values: Floats, level: Level) -> Floats:
-    """With one more layer all round, in which what was inside is mirrored in the level."""
-    walled = np.pad(values, 1, mode="edge")
+def _values(
+    grid: Map, level: Level, region: Block | Territory | Zone, stride: int, capped: bool
+) -> Floats:
+    """Those of the region's block, with no contour outside a territory."""
+    values = grid.values_in(_block_of(grid, region), stride)
+    if not isinstance(region, Territory):
+        return values
+    is_own = region.is_own[::stride, ::stride, ::stride]
+    return np.where(is_own, values, _emptied(values, level) if capped else np.float32(np.nan))
+
+
+def _emptied(values: Floats, level: Level) -> Floats:
+    """What was inside the contour is mirrored in the level."""
     outermost = np.maximum if level.below else np.minimum
+    return np.asarray(outermost(values, np.float32(2 * level.value) - values))
+
+
+def _walled(values: Floats, level: Level) -> Floats:
+    """With one more layer all round, which is outside the contour."""
+    walled = np.pad(values, 1, mode="edge")
     for axis in range(3):
         for side in (0, -1):
             wall = np.moveaxis(walled, axis, 0)[side]
-            wall[:] = outermost(wall, 2 * level.value - wall)
+            wall[:] = _emptied(wall, level)
     return walled
 
 

@@ -12,11 +12,13 @@ from ..display.colors import parse_color
 from ..maps import Map, read_map
 from ..maps.levels import Level, Usual, levels_of, usual_level
 from ..molecule import MoleculeData, select
+from ..numeric.arrays import Floats
 from ..runtime.errors import InputError
 from ..runtime.files import stamp_of
 from .specs import FOCUS, MapSpec, SceneSpec
 
 _CLEAR = 0.4
+_LEAST_AT_ATOMS = 0.5  # σ. A model lies at 2 to 4 in its own density, and at about 0 in another.
 _WIRE_BLUE = parse_color("#4c7fe0")
 _SURFACE_BLUE = parse_color("#93b7e3")
 _DIFFERENCE = (parse_color("#1fae4b"), parse_color("#e5383b"))
@@ -25,6 +27,7 @@ _SIGNS = (parse_color("#4c7fe0"), parse_color("#ec5a4f"))
 # For as long as something holds a map, opening its scene again does not read it again.
 _open: WeakValueDictionary[tuple[Path, int, str | None], Map] = WeakValueDictionary()
 _usual: WeakKeyDictionary[Map, Usual] = WeakKeyDictionary()
+_compared: WeakKeyDictionary[Map, str] = WeakKeyDictionary()  # with the molecule of that name
 
 
 def read_maps(scene: SceneSpec, molecules: Sequence[MoleculeData]) -> list[Map]:
@@ -35,8 +38,9 @@ def read_maps(scene: SceneSpec, molecules: Sequence[MoleculeData]) -> list[Map]:
         key = spec.file.absolute(), stamp_of(spec.file), spec.columns
         if (grid := _open.get(key)) is None:
             grid = _open[key] = read_map(spec.file, spec.columns)
-            if molecules:
-                _warn_if_apart(spec, grid, molecules[spec.molecule - 1])
+        if molecules and _compared.get(grid) != molecules[spec.molecule - 1].name:
+            _compared[grid] = molecules[spec.molecule - 1].name
+            _warn_if_apart(spec, grid, molecules[spec.molecule - 1])
         _warn_if_empty(spec, grid)
         maps.append(grid)
     return maps
@@ -79,6 +83,15 @@ def level_words(spec: MapSpec, grid: Map) -> str:
     return f"{sign}{abs(spec.sigma) if sign else spec.sigma:g} σ ({absolute})"
 
 
+def height_at(grid: Map, atoms: Floats) -> float | None:
+    """The map's mean at those of the atoms that it holds, in σ."""
+    mean, sigma, *_ = grid.statistics
+    values = grid.sample(atoms)
+    if not sigma or np.isnan(values).all():
+        return None
+    return (float(np.nanmean(values)) - mean) / sigma
+
+
 def _check(spec: MapSpec, molecules: Sequence[MoleculeData]) -> None:
     if spec.molecule > max(len(molecules), 1):
         raise InputError(
@@ -92,12 +105,24 @@ def _check(spec: MapSpec, molecules: Sequence[MoleculeData]) -> None:
 
 
 def _warn_if_apart(spec: MapSpec, grid: Map, molecule: MoleculeData) -> None:
-    if not grid.periodic and np.isnan(grid.sample(molecule.frames.first)).all():
+    atoms = molecule.frames.first
+    if np.isnan(grid.sample(atoms)).all():
         logging.getLogger("cavitas").warning(
             "%s holds none of the atoms of %s. Check that they belong together, and its origin.",
             spec.file,
             molecule.name,
         )
+    elif grid.space_group and not settled(spec, grid, True).both_signs:
+        is_polymer = select(molecule.topology, "polymer", atoms)  # a simulation's water is anywhere
+        height = height_at(grid, atoms[is_polymer] if is_polymer.any() else atoms)
+        if height is not None and height < _LEAST_AT_ATOMS:
+            logging.getLogger("cavitas").warning(
+                "%s is only %.1f σ high at the atoms of %s. If it is meant as their density, "
+                "check that they belong together, and that the model was not moved.",
+                spec.file,
+                round(height, 1) + 0.0,  # with no sign before a zero
+                molecule.name,
+            )
 
 
 def _warn_if_empty(spec: MapSpec, grid: Map) -> None:

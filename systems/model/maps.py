@@ -23,6 +23,7 @@ from ...components import (
 from ...engine.core import App, Phase, World
 from ...engine.features.primitives import Mesh
 from ...engine.maps import Map
+from ...engine.maps.grids import Block
 from ...engine.numeric.arrays import Doubles
 from ...engine.runtime import background
 from ...engine.scene import MapSpec
@@ -49,7 +50,7 @@ def setup(app: App) -> None:
                 continue  # what is asked for meanwhile is skipped, but for the last
             style = world.get(entity, MapStyle)
             atoms = world.revision_of(Coordinates, Spotlight) if style.spec.around else None
-            if watch.changed(entity, style, world.get(entity, OpenMap), atoms):
+            if watch.changed(entity, style, world.get(entity, OpenMap), atoms, _has_site(world)):
                 _start(world, entity)
                 _collect(world, entity)
 
@@ -64,12 +65,18 @@ def _release(world: World, molecule: int, _: Molecule) -> None:
             found.molecule = None
 
 
+def _has_site(world: World) -> bool:
+    """Whether the focus is close enough for a map to be cut away in front of it."""
+    return any(spotlight.detailed for _, spotlight in world.query(Spotlight))
+
+
 def _start(world: World, entity: int) -> None:
     session = world.resource(Session)
     found = world.get(entity, OpenMap)
     spec = settled_spec(world, entity)
     points = _points(world, found, spec.around)
-    settings = found.grid, spec, None if points is None else points.tobytes()
+    with_neighbours = found.grid.periodic and _has_site(world)
+    settings = found.grid, spec, None if points is None else points.tobytes(), with_neighbours
     known = world.find(entity, ContourJob)
     if known is not None and known.settings == settings:
         return
@@ -77,7 +84,7 @@ def _start(world: World, entity: int) -> None:
     if found.molecule is not None:
         model = world.get(found.molecule, Trajectory).data.frames.first.astype(np.float64)
     is_slow = session.interactive and world.resource(Graphics).gpu.software
-    work = partial(_contours, found.grid, spec, points, model, is_slow)
+    work = partial(_contours, found.grid, spec, points, model, with_neighbours, is_slow)
     task = background.start(work, session.interactive)
     session.tasks[f"Contouring {found.name}"] = task
     world.add(entity, ContourJob(settings, task))
@@ -131,16 +138,29 @@ def _points(world: World, found: OpenMap, around: str | None) -> Doubles | None:
 
 
 def _contours(
-    grid: Map, spec: MapSpec, points: Doubles | None, model: Doubles | None, is_slow: bool
+    grid: Map,
+    spec: MapSpec,
+    points: Doubles | None,
+    model: Doubles | None,
+    with_neighbours: bool,
+    is_slow: bool,
 ) -> Contours:
-    """`spec` is settled. `model` holds the atoms of the map's molecule."""
+    """`spec` is settled. `model` holds the atoms of the map's molecule.
+
+    `with_neighbours` keeps the density of the model's symmetry copies, which from afar hides it.
+    """
     from ...engine.maps.contours import MOST_TRIANGLES, Zone, balls_inside, shell
+    from ...engine.maps.neighbours import Territory, territory
 
     assert spec.style is not None and spec.opacity is not None
     block = grid.extent
     if grid.periodic and model is not None and not grid.holds(block, model):
         block = grid.block_around(model, _MARGIN)
-    region = block if points is None else Zone(points, spec.reach)
+    region: Block | Territory | Zone = block
+    if points is not None:
+        region = Zone(points, spec.reach)
+    elif grid.periodic and model is not None and not with_neighbours:
+        region = territory(grid, block, model)
     is_surface = spec.style != "mesh"
     most = _MOST_IN_SOFTWARE if is_slow else MOST_TRIANGLES
     meshes = []
@@ -152,8 +172,8 @@ def _contours(
         color = spec.negative_color if level.below else spec.color
         meshes.append(Mesh(vertices, triangles, normals, lines, made.closed, colors=color))
         stride = max(stride, made.stride)
-        if is_surface and spec.opacity == 1 and points is None:
-            balls.append(balls_inside(grid, level, block))
+        if is_surface and spec.opacity == 1 and not isinstance(region, Zone):
+            balls.append(balls_inside(grid, level, region))
     return Contours(
         [mesh for mesh in meshes if len(mesh.vertices)],
         spec.style,

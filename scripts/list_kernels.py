@@ -38,6 +38,7 @@ def analyse() -> None:
     cavitas.find_pockets(*FILES, frames=frames)
     cavitas.find_pockets(*FILES, at="ligand", frames=frames)
     cavitas.find_cavities(*FILES, frames=frames)
+    cavitas.find_occupancy(*FILES, select="ligand", spheres=True, frames=frames)
 
 
 STAGES: dict[str, Callable[[], None]] = {
@@ -51,6 +52,8 @@ STAGES: dict[str, Callable[[], None]] = {
     "analyses": analyse,
     "tunnels": partial(draw_in_styles, "tunnels"),
     "pores": partial(draw_in_styles, "pores"),
+    "maps": partial(draw, SCENES / "map.toml"),
+    "electrostatics": partial(draw, SCENES / "electrostatics.toml"),
 }
 
 

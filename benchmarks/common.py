@@ -106,7 +106,8 @@ def peak_megabytes() -> float:
 
 def span(values: ArrayLike, unit: str = "") -> str:
     """The least and the most, such as "4.8–5.1×" or "161–170 ms"."""
-    ends = [f"{end:,.0f}" if end >= 100 else f"{end:.3g}" for end in np.quantile(values, (0, 1))]
+    extremes = np.quantile(np.asarray(values), (0, 1))
+    ends = [f"{end:,.0f}" if end >= 100 else f"{end:.3g}" for end in extremes]
     return "–".join(dict.fromkeys(ends)) + (unit if unit in ("", "×") else f" {unit}")
 
 

@@ -1,6 +1,6 @@
 """Print the tables of docs/performance.md, with the peers measured in the same run.
 
-    python benchmarks/run.py                  # all but `steadiness`
+    python benchmarks/run.py                  # all but maps, electrostatics and steadiness
     python benchmarks/run.py glass --runs 5   # one part
 
 Entries come by their ids through the download cache, and the receptor with ProLIF.
@@ -31,7 +31,7 @@ PARTS = {  # each one's module and function
     "electrostatics": ("electrostatics", "main"),
     "steadiness": ("steadiness", "main"),
 }
-_ON_REQUEST = {"steadiness"}  # it measures no speed
+_ON_REQUEST = {"maps", "electrostatics", "steadiness"}  # their figures are on their own pages
 
 
 def renderer() -> str:

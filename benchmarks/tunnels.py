@@ -16,7 +16,7 @@ from cavitas.engine.features.analyses import ANALYSES
 from cavitas.engine.scene.sources import scene_of
 from cavitas.engine.voids.diagram import power_diagram
 
-_CRYSTAL_START = "protein and resid 52 117 118"  # the nucleophile and the two that hold the halide
+_CRYSTAL_START = "26.44,96.29,37.28"  # the active site
 _CAVER_START = "bynum 578 1609 3258"
 _CAVER_SECONDS = 159.4 / 50  # of CPU for a snapshot, recorded with CAVER 3.02 on another machine
 _PORES = "1grm", "1af6", "6mhs"

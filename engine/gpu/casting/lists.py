@@ -128,7 +128,7 @@ def sort_lists(
                 keys[np.uint64(rank)] = key
                 count += 1
                 index = np.int64(hits[np.uint64(index), _EARLIER])
-            behind = END
+            behind = np.int64(END)
             for rank in range(count):
                 hit = np.uint64(keys[rank] & 0xFFFFFFFF)
                 group = np.uint64(hits[hit, _GROUP])

@@ -11,6 +11,7 @@ from .patches import BALL, BOX, CENTRE, EDGES, LABELS_OF, ROD, Patches
 
 _LABELS = LABELS_OF[BALL]
 _SOLID = -2  # as a region: anything but the outer surface's 0
+_AXES = np.eye(3, dtype=np.float32)
 _NO_TRIMS = np.zeros((1, 4), np.float32)
 
 
@@ -18,7 +19,7 @@ def balls(spheres: Floats, positions: Floats) -> Patches:
     atoms, radii, _, _ = spheres.T
     rows = np.zeros((len(spheres), _LABELS + 1, 4), np.float32)
     rows[:, BOX, :3] = rows[:, CENTRE, :3] = positions.take(atoms.astype(np.int32), axis=0)
-    rows[:, EDGES : EDGES + 3, :3] = np.eye(3)
+    rows[:, EDGES : EDGES + 3, :3] = _AXES
     rows[:, EDGES : CENTRE + 1, 3] = radii[:, None]
     rows[:, _LABELS, 2] = atoms
     rows[:, _LABELS, 3] = _SOLID
@@ -31,8 +32,8 @@ def rods(bonds: Floats, positions: Floats) -> Patches:
     origins = positions.take(first.astype(np.int32), axis=0)
     reaches = positions.take(second.astype(np.int32), axis=0) - origins
     lengths = np.linalg.norm(reaches, axis=1, keepdims=True)
-    axes = np.where(lengths > 1e-6, reaches / np.maximum(lengths, 1e-6), np.float32([1, 0, 0]))
-    sides = np.cross(axes, np.eye(3, dtype=np.float32)[np.abs(axes).argmin(axis=1)])
+    axes = np.where(lengths > 1e-6, reaches / np.maximum(lengths, 1e-6), _AXES[0])
+    sides = np.cross(axes, _AXES[np.abs(axes).argmin(axis=1)])
     sides /= np.linalg.norm(sides, axis=1, keepdims=True)
     centres = origins + reaches * (start + stop)[:, None] / 2
     halves = lengths[:, 0] * (stop - start) / 2

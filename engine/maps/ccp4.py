@@ -15,6 +15,7 @@ from ..runtime.errors import InputError
 from .crystals import cell_edges, fill_cell, symmetry_of
 from .grids import Block, Map, check_size
 from .streams import binary_values, opened, read_to_end, warn_of_surplus
+from .writing import units_in
 
 _HEADER = np.dtype(
     [
@@ -38,7 +39,9 @@ _HEADER = np.dtype(
         ("imod_flags", "i4"),
         ("unused", "i4", 9),
         ("origin", "f4", 3),  # x, y, z
-        ("rest", "V816"),
+        ("stamps", "V16"),
+        ("title", "S80"),
+        ("rest", "V720"),
     ]
 )
 _BYTE_ORDERS: Final = ("<", ">")
@@ -73,7 +76,7 @@ def read_ccp4(path: Path) -> Map:
     if _is_turned(header):
         turn = header["turn"].astype(np.float64)
         return Map(values, origin @ turn + header["shift"], steps @ turn)
-    box = Map(values, origin, steps)
+    box = Map(values, origin, steps, units=units_in(header["title"].decode("latin-1")))
     if not np.allclose(origin, start @ steps, atol=1e-3) or not _is_crystal(header, angles):
         return box
     symmetry = symmetry_of(path, int(header["space_group"]), extra, angles)

@@ -11,6 +11,7 @@ import numpy as np
 from ..runtime.errors import InputError
 from .grids import Map, check_size
 from .streams import binary_values, next_line, opened, read_to_end, text_values
+from .writing import units_in
 
 _MOST_HEADER_LINES = 10_000
 _BINARY_TYPES = {"double": "f8", "float": "f4", "int": "i4", "short": "i2", "byte": "u1"}
@@ -50,12 +51,13 @@ def read_dx(path: Path) -> Map:
             read_to_end(stream)
         else:
             values = text_values(path, stream, count)
-    is_potential = "kt/e" in comments.lower()
+    # APBS also writes a Laplacian in kT/e/A^2, and an energy density in (kT/e/A)^2.
+    is_potential = re.search(r"kt/e(?![/\w])", comments.lower())
     return Map(
         values.reshape(shape),
         np.array(rows["origin"][0]),
         np.array(rows["delta"][:3]),
-        units="kT/e" if is_potential else "",
+        units="kT/e" if is_potential else units_in(comments),
         signed=True if is_potential else None,
     )
 

@@ -1,6 +1,7 @@
 """Writing a map as CCP4/MRC or OpenDX, so that every reader puts it in the same place."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -35,13 +36,19 @@ def write_map(path: str | os.PathLike[str], grid: Map) -> None:
     """The suffix chooses the format. The map's source and units go into the file's title."""
     path = Path(path)
     check_writable(path, *WRITTEN_SUFFIXES)
-    words = ["Cavitas", grid.source, grid.units and f"units: {grid.units}"]
+    words = ["Cavitas", grid.units and f"units: {grid.units}", grid.source]  # the end may be cut
     title = "; ".join(filter(None, words)).replace("Å", "A").replace("³", "^3")
     title = title.encode("ascii", "replace").decode()
     if path.suffix.lower() == ".dx":
         _write_dx(path, grid, title)
     else:
         _write_mrc(path, grid, title)
+
+
+def units_in(title: str) -> str:
+    """Those that `write_map` gave it; none if another program wrote it."""
+    found = re.search(r"Cavitas; units: ([^;\n\0]+)", title)
+    return found[1].strip().replace("A^3", "Å³") if found else ""
 
 
 def _write_mrc(path: Path, grid: Map, title: str) -> None:

@@ -12,8 +12,9 @@ from map_files import cell_edges, grid_points, write_ccp4, write_cube, write_dx
 from scipy.spatial.transform import Rotation
 from support import shared
 
-from cavitas import read_map
+from cavitas import Map, read_map
 from cavitas.engine.maps.levels import usual_level
+from cavitas.engine.maps.writing import write_map
 from cavitas.engine.molecule import load
 from cavitas.engine.runtime.errors import InputError
 
@@ -128,6 +129,19 @@ def test_dx_with_skew_deltas(tmp_path, binary):
     found = read_map(write_dx(tmp_path / "a.dx", values, origin, SKEW, "POTENTIAL (kT/e)", binary))
     assert_ramp(found, origin, SKEW)
     assert found.units == "kT/e"
+
+
+@pytest.mark.parametrize("title", ["POTENTIAL LAPLACIAN (kT/e/A^2)", "ENERGY DENSITY (kT/e/A)^2"])
+def test_other_maps_of_apbs_are_not_potentials(tmp_path, title):
+    found = read_map(write_dx(tmp_path / "a.dx", ramp_on(0, STEPS), (0, 0, 0), STEPS, title))
+    assert not found.units
+
+
+@pytest.mark.parametrize("name", ["a.ccp4", "a.dx"])
+def test_written_units_are_read_back(tmp_path, name):
+    values = ramp_on(0, STEPS).astype(np.float32)
+    write_map(tmp_path / name, Map(values, np.zeros(3), STEPS, units="atoms/Å³", source="x" * 99))
+    assert read_map(tmp_path / name).units == "atoms/Å³"
 
 
 @pytest.mark.parametrize("angstrom", [False, True])

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from ..components import Selection
+from ..components import Molecule, Selection
 from ..engine.display.encoding import encode
 from ..engine.runtime.errors import InputError
 from ..engine.runtime.files import check_writable, replacing, unused_name
@@ -42,6 +42,10 @@ def run(options: Namespace) -> None:
 def _check_shown(viewer: Viewer) -> None:
     if shown_maps(viewer.world):
         return
+    if not viewer.world.query(Molecule):
+        raise InputError(
+            "Nothing is shown, since every map is hidden. Show one, or add a molecule."
+        )
     if not any(selection.atoms.any() for _, selection in viewer.world.query(Selection)):
         raise InputError("No atom is shown. Change the selections, or try --style sticks.")
 

@@ -104,7 +104,7 @@ def _plates(mesh: Mesh, is_shown: Bools, origin: Doubles) -> Floats:
     halves = np.column_stack([shrink * heights / 2, 0 * heights])
     plates = _boxes((first + second + third) / 3, shrink * edge / 2, across, halves, 0 * heights)
     plates[:, _CROSS_SECTION] *= stride / 2  # a quarter of the area, as for a solid
-    return plates[heights > 1e-6]
+    return plates.compress(heights > 1e-6, axis=0)
 
 
 def _cylinders(positions: Floats, rows: Floats) -> Floats:

@@ -31,6 +31,7 @@ from cavitas.engine.scene import (
     SuperposeSpec,
     read_scene,
 )
+from cavitas.systems.ui.panel.maps import is_idle
 
 DENSITY = ROOT / "scenes" / "data" / "1hpv.ccp4.gz"
 FRONT = CameraSpec((0, 0, 50), (0, 0, 0), (0, 1, 0), "orthographic", height=16)
@@ -162,7 +163,9 @@ def test_the_command_line(cavitas, tmp_path, ball):
         "no contour at 7"
         in cavitas("render", ball.file, "--value", 7, "-o", output, "--size", "8x8")[2]
     )
+    (tmp_path / "hidden.toml").write_text('[[map]]\nfile = "blob.mrc"\nhidden = true')
     for arguments, words in (
+        (("render", tmp_path / "hidden.toml", "-o", output), "every map is hidden"),
         (("render", DEMO_PDB, "--sigma", 1), "is for maps"),
         (("render", DEMO_PDB, DENSITY, "--around", "resname XYZ"), "matches no atom"),
         (("render", DEMO_PDB, tmp_path / "absent.ccp4"), "no such file"),
@@ -230,6 +233,18 @@ def test_no_key_needs_a_molecule_and_a_model_joins_its_map(desk, atom):
     viewer.step(inputs=[Drop(atom.file)])
     settle(viewer)
     assert only(viewer, OpenMap).molecule == viewer.world.query(Molecule)[0][0]
+
+
+def test_the_panel_offers_nothing_for_atoms_until_there_are_some(desk, ball, atom):
+    viewer = desk(ball.file, size=(320, 240))
+
+    def titles():
+        return {each.title for each in viewer.app.sections if not is_idle(viewer.world, each)}
+
+    assert titles() == {"Maps", "Picture", "Timings"}
+    viewer.step(inputs=[Drop(atom.file)])
+    settle(viewer)
+    assert titles() >= {"Maps", "Layers", "Sequence"}
 
 
 def test_a_dropped_map_that_misses_the_molecule_says_so(desk, atom, tmp_path):

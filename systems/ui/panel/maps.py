@@ -16,6 +16,7 @@ from ...shared.maps import change_map, current_map, settled_spec
 from . import widgets
 
 _STYLES = {"mesh": "Wires, through which the atoms show", "surface": "A smooth skin"}
+_FOR_ATOMS = ("Layers", "Analyses", "Sequence", "Motion")
 _FINEST = 1e-3  # the slider's low end, as a share of its high one
 
 
@@ -24,8 +25,10 @@ def setup(app: App) -> None:
 
 
 def is_idle(world: World, section: Section) -> bool:
-    """Whether it is this section, while no map is open."""
-    return section.draw is _draw and not world.query(OpenMap)
+    """Whether it is this section while no map is open, or one for atoms while only maps are."""
+    if not world.query(OpenMap):
+        return section.draw is _draw
+    return section.title in _FOR_ATOMS and not world.query(Molecule)
 
 
 def _draw(app: App, _: object) -> None:

@@ -77,7 +77,7 @@ def backbone_solid(
     return joined(
         [
             solid(vertices, normals, paint, bands(numbers[:, :-1], numbers[:, 1:])),
-            solid(barbs, backwards[barbed, None], paint[barbed], barb_faces),
+            _without_lines(solid(barbs, backwards[barbed, None], paint[barbed], barb_faces)),
             _flat_ends(vertices[is_first, 0, ::-1], backwards[is_first], paint[is_first, 0]),
             _flat_ends(vertices[is_last, -1], rings.tangent[is_last, -1:], paint[is_last, 0]),
         ]
@@ -163,6 +163,13 @@ def _flat_ends(vertices: Doubles, normals: Doubles, colors: Any) -> Solid:
     return solid(
         vertices, normals, colors, lids(np.arange(vertices.size // 3).reshape(vertices.shape[:2]))
     )
+
+
+def _without_lines(barbs: Solid) -> Solid:
+    """A barb is no thicker than its shaft, so there its triangles have two corners in one place."""
+    corners = barbs.vertices[barbs.triangles]
+    is_line = (corners == np.roll(corners, 1, axis=1)).all(axis=2).any(axis=1)
+    return barbs._replace(triangles=barbs.triangles[~is_line])
 
 
 def _dot(first: Any, second: Any) -> Any:

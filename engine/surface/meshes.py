@@ -1,29 +1,26 @@
 """Triangles for other programs, which cannot ray-cast the patches. No measure comes from them."""
 
 import logging
-import math
-from functools import partial
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..isosurfaces import contour
-from ..numeric.arrays import Doubles, Floats, Ints
-from ..numeric.kernels import helper, in_blocks, kernel
-from ..numeric.vectors import Vec, length, load, sub
-from .arcs import Spheres
+from ..numeric.arrays import Doubles, Ints
+from ..numeric.kernels import kernel
+from ..numeric.vectors import cross, dot, length, load, sub
 from .build import SurfaceGeometry
-from .graph import Graph
-from .locating import patch_distance
+from .distances import distances
 from .measures import Measures, measure
 from .regions import OUTER
 
 _STEP = 0.35  # Å between grid points, unless the shape is thin or the grid too large
 _STEPS_TO_A_RADIUS = 6  # of the sphere that has the shape's ratio of volume to area
-_MOST_POINTS = 6e7
-_DIAGONAL = 1.8  # steps; a little more than a cube's
+_MOST_POINTS = 6e7  # in all the grids of one wall
 _LARGEST_SHIFT = 0.25  # steps
-_TOLERANCE = 0.01  # of the volume
+_VOLUME_TOLERANCE = 0.01
+_AREA_TOLERANCE = 0.03  # on a grid that had to be coarser than the shape asks for
 
 
 class Mesh(NamedTuple):
@@ -32,97 +29,94 @@ class Mesh(NamedTuple):
     triangles: Ints  # anticlockwise, seen from outside that volume
 
 
-class _Field(NamedTuple):
-    """The distance to a region's probe centres, where it is near the probe's radius."""
+class _Piece(NamedTuple):
+    """Convex patches whose wall touches no other's, and the corners of a box that holds it."""
 
-    values: Floats
-    low: Doubles  # the place of the first value
-    step: float
+    patches: Ints
+    low: Doubles
+    high: Doubles
 
 
 def triangulate(surface: SurfaceGeometry, region: int, measures: Measures | None = None) -> Mesh:
     """A closed mesh of one region's wall. Pass the surface's `measures` if they are at hand."""
     measures = measures or measure(surface, outer=region == OUTER)
-    volume = float(measures.volume[region])
-    field = _distances(surface, region, 3 * volume / float(measures.area[region]))
-    probe = surface.spheres.probe
-    found = contour(field.values, probe, field.low, field.step, below=region != OUTER)
-    vertices = found.vertices.astype(np.float64)
-    normals = found.normals.astype(np.float64)
+    exact_volume = float(measures.volume[region])
+    exact_area = float(measures.area[region])
+    pieces = list(_pieces(surface, region))
+    wanted = min(_STEP, 3 * exact_volume / exact_area / _STEPS_TO_A_RADIUS)
+    room = sum((piece.high - piece.low).prod() for piece in pieces)
+    step = max(wanted, float(np.cbrt(room / _MOST_POINTS)))
+    vertices, normals, triangles = _joined([_wall(surface, region, each, step) for each in pieces])
+
     # Flat triangles cut the corners of a curved wall, typically by a hundredth of an ångström.
     # Moving the vertices by as much lays them to both sides of it, and restores the volume.
-    limit = _LARGEST_SHIFT * field.step
-    enclosed, area = _volume_and_area(vertices, found.triangles)
+    # The area is then the only sign of a grid that is too coarse for the shape.
+    volume, area = _volume_and_area(vertices, triangles)
     if area:
-        vertices += normals * np.clip((volume - enclosed) / area, -limit, limit)
-        enclosed, _ = _volume_and_area(vertices, found.triangles)
-    if abs(enclosed - volume) > _TOLERANCE * volume:
+        limit = _LARGEST_SHIFT * step
+        vertices += normals * np.clip((exact_volume - volume) / area, -limit, limit)
+        volume, area = _volume_and_area(vertices, triangles)
+    is_blunt = step > wanted and abs(area - exact_area) > _AREA_TOLERANCE * exact_area
+    if is_blunt or abs(volume - exact_volume) > _VOLUME_TOLERANCE * exact_volume:
         logging.getLogger("cavitas").warning(
-            "A mesh encloses %.0f Å³, not the exact %.0f Å³: its atoms lie so far apart that its "
-            "grid has a step of %.2f Å. Select fewer of them.",
-            *(enclosed, volume, field.step),
+            "A mesh has lost detail: its atoms spread so far that its grid has a step of %.2f Å. "
+            "It has %.0f Å² and %.0f Å³, and the exact surface %.0f Å² and %.0f Å³. "
+            "Select fewer atoms.",
+            *(step, area, volume, exact_area, exact_volume),
         )
-    return Mesh(vertices + surface.origin, normals, found.triangles)
+    return Mesh(vertices + surface.origin, normals, triangles)
 
 
-def _volume_and_area(vertices: Doubles, triangles: Ints) -> tuple[float, float]:
-    a, b, c = vertices[triangles.T]
-    doubled = np.cross(b - a, c - a)
-    return float((a * doubled).sum() / 6), float(np.linalg.norm(doubled, axis=1).sum() / 2)
-
-
-def _distances(surface: SurfaceGeometry, region: int, thickness: float) -> _Field:
+def _pieces(surface: SurfaceGeometry, region: int) -> Iterator[_Piece]:
+    """Molecules that lie apart get a grid each, so that the space between them costs nothing."""
     spheres = surface.spheres
-    patches = np.flatnonzero(surface.patch_region == region).astype(np.int32)
-    centres = spheres.centres[surface.graph.patch_atom[patches]]
+    widest = spheres.radii.max()  # with the probe's radius
     # A cavity's probe centres lie within the hull of its wall's atoms.
-    reach = spheres.radii.max() - spheres.probe if region == OUTER else spheres.probe
-    extent = np.ptp(centres, axis=0) + 2 * reach
-    step = min(_STEP, thickness / _STEPS_TO_A_RADIUS)
-    step = max(step, float(np.cbrt(extent.prod() / _MOST_POINTS)))
-    values = np.full(np.ceil(extent / step).astype(int) + 5, np.inf, np.float32)
-    field = _Field(values, centres.min(axis=0) - reach - 2 * step, step)
-    in_blocks(partial(_fill, spheres, surface.graph, patches, field), len(values), 32)
-    values[np.abs(values - spheres.probe) > _DIAGONAL * step] = np.nan
-    return field
+    reach = widest - spheres.probe if region == OUTER else spheres.probe
+    pending = [np.flatnonzero(surface.patch_region == region).astype(np.int32)]
+    while pending:
+        patches = pending.pop()
+        centres = spheres.centres[surface.graph.patch_atom[patches]]
+        groups = _apart(centres, 2 * widest) if region == OUTER else []
+        if groups:
+            pending += [patches[np.sort(rows)] for rows in groups]
+        else:
+            yield _Piece(patches, centres.min(axis=0) - reach, centres.max(axis=0) + reach)
+
+
+def _apart(centres: Doubles, gap: float) -> list[Ints]:
+    """The rows between gaps wider than `gap`, along the first axis that has any."""
+    for along_axis in centres.T:
+        order = np.argsort(along_axis).astype(np.int32)
+        cuts = np.flatnonzero(np.diff(along_axis[order]) > gap)
+        if len(cuts):
+            return np.split(order, cuts + 1)
+    return []
+
+
+def _wall(surface: SurfaceGeometry, region: int, piece: _Piece, step: float) -> Mesh:
+    field = distances(surface, piece.patches, piece.low, piece.high, step)
+    found = contour(field.values, surface.spheres.probe, axes=step, below=region != OUTER)
+    return Mesh(found.vertices + field.low, found.normals.astype(np.float64), found.triangles)
+
+
+def _joined(meshes: list[Mesh]) -> Mesh:
+    starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes[:-1])], dtype=np.int32)
+    return Mesh(
+        np.concatenate([mesh.vertices for mesh in meshes]),
+        np.concatenate([mesh.normals for mesh in meshes]),
+        np.concatenate([mesh.triangles + at for mesh, at in zip(meshes, starts, strict=True)]),
+    )
 
 
 @kernel
-def _fill(
-    spheres: Spheres, graph: Graph, patches: Ints, field: _Field, start: int, stop: int
-) -> None:
-    """The planes from `start` to `stop`. Only the corners of crossed cubes need be exact."""
-    values = field.values
-    nearest = spheres.probe - _DIAGONAL * field.step
-    furthest = spheres.probe + _DIAGONAL * field.step
-    for patch in patches:
-        atom = graph.patch_atom[patch]
-        centre = load(spheres.centres, atom)
-        radius = spheres.radii[atom]
-        first, last = _span(field, centre, 0, radius + furthest)
-        for i in range(max(first, start), min(last, stop)):
-            x = field.low[0] + i * field.step
-            in_plane = math.sqrt(max((radius + furthest) ** 2 - (x - centre[0]) ** 2, 0.0))
-            for j in range(*_span(field, centre, 1, in_plane)):
-                y = field.low[1] + j * field.step
-                in_row = math.sqrt(max(in_plane**2 - (y - centre[1]) ** 2, 0.0))
-                for k in range(*_span(field, centre, 2, in_row)):
-                    known = abs(values[i, j, k])
-                    if not known > nearest:  # too near the probes to matter, or NaN
-                        continue
-                    point = x, y, field.low[2] + k * field.step
-                    depth = radius - length(sub(point, centre))
-                    if depth > furthest:
-                        values[i, j, k] = math.nan
-                    elif abs(depth) < min(known, furthest):
-                        distance = patch_distance(spheres, graph, patch, point)
-                        if abs(distance) < min(known, furthest):
-                            values[i, j, k] = distance
-
-
-@helper
-def _span(field: _Field, centre: Vec, axis: int, reach: float) -> tuple[int, int]:
-    """The range of grid points along an axis that lie within `reach` of the centre."""
-    middle = (centre[axis] - field.low[axis]) / field.step
-    first = max(math.ceil(middle - reach / field.step), 0)
-    return first, min(math.floor(middle + reach / field.step) + 1, field.values.shape[axis])
+def _volume_and_area(vertices: Doubles, triangles: Ints) -> tuple[float, float]:
+    volume = area = 0.0
+    for row in range(len(triangles)):
+        a = load(vertices, triangles[row, 0])
+        b = load(vertices, triangles[row, 1])
+        c = load(vertices, triangles[row, 2])
+        doubled = cross(sub(b, a), sub(c, a))
+        volume += dot(a, doubled) / 6
+        area += length(doubled) / 2
+    return volume, area

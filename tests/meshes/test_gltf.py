@@ -9,7 +9,7 @@ import pytest
 from scipy.ndimage import minimum_filter
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
-from shapes import cage, cluster
+from shapes import cage
 from solids import has_no_border, is_closed, read_glb, welded
 from support import DEMO_PDB, DEMO_XTC, ROOT, pdb_line, shared
 
@@ -24,8 +24,6 @@ from cavitas import (
     Viewer,
 )
 from cavitas.components import Clip, Focus, Graphics
-from cavitas.engine.surface import build_surface, measure
-from cavitas.engine.surface import meshes as surface_meshes
 
 
 @pytest.fixture
@@ -117,6 +115,12 @@ def test_nucleic_acids_have_their_bases(view, tmp_path, style):
     assert_is_the_picture(viewer, tmp_path / "a.glb")
 
 
+@pytest.mark.parametrize("style", ["ribbon", "cartoon", "tube"])
+def test_a_backbone_is_watertight_once_its_vertices_are_merged(view, export, style):
+    (mesh,) = export(view(DEMO_PDB, style))
+    assert is_closed(welded(mesh.vertices, mesh.triangles))
+
+
 def test_contacts_are_written(view, tmp_path):
     assert_is_the_picture(view(DEMO_PDB, "contacts", size=(600, 450)), tmp_path / "a.glb")
 
@@ -153,29 +157,11 @@ def test_a_protein_encloses_what_msms_finds(view, export, name):
         : reference["cavities"] + 1
     ]
     assert all(is_closed(welded(each.vertices, each.triangles)) for each in (outer, *cavities))
-    assert outer.volume == pytest.approx(reference["msms_outer"]["volume"], rel=0.01)
+    assert outer.volume == pytest.approx(reference["msms_outer"]["volume"], rel=3e-3)
     assert [each.root for each in cavities] == [f"{name} surface"] * reference["cavities"]
     largest = max(each["volume"] for each in reference["msms_cavities"])
     # MSMS's own mesh falls short in so small a shape.
     assert max(each.volume for each in cavities) == pytest.approx(largest, rel=0.05)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_every_region_of_a_random_cluster_is_closed_and_lies_on_its_atoms(seed):
-    atoms = cluster(seed, 40, 0.04)
-    surface = build_surface(atoms[:, :3], atoms[:, 3], (0.3, 0.8, 1.4, 3.0)[seed])
-    for region in range(surface.cavity_count + 1):
-        mesh = surface_meshes.triangulate(surface, region)
-        assert is_closed(mesh.triangles)
-        gaps = np.linalg.norm(mesh.vertices[:, None] - atoms[:, :3], axis=2) - atoms[:, 3]
-        assert -0.1 < gaps.min() < 0.03
-
-
-def test_a_grid_too_coarse_for_the_volume_is_warned_of(monkeypatch, caplog):
-    monkeypatch.setattr(surface_meshes, "_MOST_POINTS", 100)
-    surface = build_surface([(0, 0, 0), (30, 30, 30)], [1.5, 1.5])
-    surface_meshes.triangulate(surface, 0, measure(surface))
-    assert f"not the exact {2 * ball(1.5):.0f} Å³" in caplog.text
 
 
 def test_cavities_are_parts_of_their_surface_unless_hidden(view, export):

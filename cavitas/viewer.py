@@ -143,6 +143,7 @@ class Viewer:
     @property
     def frames(self) -> int:
         """How many there are."""
+        self._check_open()
         return self.world.resource(Playback).length
 
     def seek(self, frame: float) -> None:
@@ -174,6 +175,7 @@ class Viewer:
 
     def step(self, dt: float = 0.0, inputs: Iterable[object] = ()) -> None:
         """Run every system once, `dt` seconds after the last step."""
+        self._check_open()
         if (
             self._pushed is not None
             and self._stepped
@@ -188,6 +190,7 @@ class Viewer:
 
     def update(self, wait: float = 0.0) -> bool:
         """Take the window's input and step once. False once the user has closed the window."""
+        self._check_open()
         status = self.world.resource(Status)
         inputs = take_events(wait) if self._window else []
         before = self._last
@@ -227,6 +230,7 @@ class Viewer:
 
         `depth`, if given, is filled too.
         """
+        self._check_open()
         viewport = self.world.resource(Viewport)
         graphics = self.world.resource(Graphics)
         width = viewport.width
@@ -283,9 +287,11 @@ class Viewer:
         """An export that is under way is finished first."""
         if self._closed:
             return
-        self._closed = True
-        if self._live is not None:
-            self._live.close()
+        try:
+            if self._live is not None:
+                self._live.close()  # which draws once more
+        finally:
+            self._closed = True
         if self._window:
             close_display()
         for name, task in self.world.resource(Session).tasks.items():
@@ -305,6 +311,9 @@ class Viewer:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def __repr__(self) -> str:
+        return "<Viewer, closed>" if self._closed else "<Viewer>"
+
     def _repr_png_(self) -> bytes | None:
         """What a notebook stores, and shows where the view cannot be live."""
         if self._closed:
@@ -321,6 +330,12 @@ class Viewer:
             self.step()  # a fault then shows in the cell
             self._live = LiveView(self)
         return self._live.widget._repr_mimebundle_(**options) | {"text/plain": repr(self)}
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise InputError(
+                "This Viewer is closed, by close() or the end of its `with` block. Make a new one."
+            )
 
     def _is_busy(self) -> bool:
         """Whether a step may change the picture though there is no input."""
@@ -345,6 +360,7 @@ class Viewer:
 
     def _draw_whole(self) -> None:
         """Step, and leave nothing of the picture to be put right in the next step."""
+        self._check_open()
         graphics = self.world.resource(Graphics)
         pipelined = graphics.pipelined
         graphics.pipelined = False
@@ -368,6 +384,7 @@ class Viewer:
             clock.playing = was_playing
 
     def _await_scene(self) -> None:
+        self._check_open()
         while self.world.resource(Session).scene is None:
             self.update(_BUSY)
 

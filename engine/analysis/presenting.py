@@ -78,6 +78,12 @@ class Presentable:
         table = pandas.DataFrame(
             [dict(_cells(columns, each)) for each in entries], columns=[*units]
         )
+        if (
+            not entries
+        ):  # else it would turn numbers into objects in the tables that it is joined to
+            table = table.astype(
+                {name: int if name in ("frame", "id") else float for name in units}
+            )
         table.attrs["units"] = {name: unit for name, unit in units.items() if unit}
         return table
 

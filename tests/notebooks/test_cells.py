@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 from support import DEMO_PDB, DEMO_XTC, ROOT
 
-from cavitas import Viewer
+from cavitas import CavitasError, Viewer
 
 NOTEBOOK = ROOT / "scenes" / "pocket.ipynb"
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -56,3 +56,15 @@ def test_outside_a_kernel_a_viewer_gives_its_picture():
         assert viewer._repr_mimebundle_() is None
         assert np.array_equal(pixels(viewer._repr_png_()), viewer.image())
     assert viewer._repr_png_() is None
+
+
+def test_a_closed_viewer_says_so(tmp_path):
+    with Viewer(DEMO_PDB, size=(96, 64)) as viewer:
+        viewer.step()
+    assert "closed" in repr(viewer)
+    calls = [viewer.step, viewer.update, viewer.run, viewer.image, viewer.depth, viewer.still]
+    calls += [lambda: viewer.frames, lambda: viewer.seek(0), lambda: viewer.push([])]
+    calls += [lambda: viewer.save(tmp_path / "a.toml"), lambda: viewer.export(tmp_path / "a.glb")]
+    for call in calls:
+        with pytest.raises(CavitasError, match="This Viewer is closed"):
+            call()

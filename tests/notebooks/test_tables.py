@@ -63,7 +63,8 @@ def test_a_plugins_analysis_and_one_that_finds_nothing(tmp_path, monkeypatch):
     np.savetxt(path := tmp_path / "a.xyzr", cage())
     nothing = package.find_cavities(path, probe=6.0)
     assert nothing.to_pandas().empty
-    assert "volume" in nothing.to_pandas()
+    both = pandas.concat([nothing.to_pandas(), package.find_cavities(path).to_pandas()])
+    assert (both.id.dtype.kind, both.volume.dtype.kind) == ("i", "f")
     assert "no cavity" in nothing.plot().axes[0].get_title()
 
     monkeypatch.setattr(ANALYSES, "add", lambda declared: declared)

@@ -74,8 +74,11 @@ prepare_drawing() {
     [ ! -e "$venv/opengl-works" ] || return 0
     if ! "$python" -c 'import moderngl' 2>/dev/null; then
         echo "moderngl has no wheel for this machine, so it is compiled" >&2
-        system_install "g++ python3-dev" "gcc-c++ python3-devel" || true
-        pip_install "moderngl>=5.13,<6" || return 0
+        moderngl="moderngl>=5.13,<6"
+        if ! pip_install "$moderngl" 2>/dev/null; then
+            system_install "g++ python3-dev" "gcc-c++ python3-devel" &&
+                pip_install "$moderngl" || return 0
+        fi
     fi
     if ! can_draw; then
         [ "$(uname)" = Linux ] || return 0

@@ -27,7 +27,7 @@ def with_wildcards_expanded(arguments: Iterable[str]) -> list[str]:
     """part*.xtc becomes the files that it matches, which Windows's shells leave to the program."""
     expanded = []
     for argument in arguments:
-        matches = []
+        matches: list[str] = []
         if sys.platform == "win32" and ("*" in argument or "?" in argument):
             matches = glob.glob(argument.replace("[", "[[]"))  # noqa: PTH207
         expanded += sorted(matches) or [argument]

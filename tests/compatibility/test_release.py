@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, features
 
 from cavitas import Viewer
 
@@ -105,4 +105,6 @@ def test_pictures_stay(name):
     """Another version of Mesa may round a few edges otherwise."""
     old = np.array(Image.open(cases.HERE / "pictures" / f"{name}.png"), int)
     difference = np.abs(cases.picture(name) - old).max(axis=2)
-    assert np.mean(difference > 12) < 0.005
+    # Without FriBiDi, as on Windows, Pillow spaces the legend's letters otherwise.
+    respaced = name == "every_key_but_focus" and not features.check("raqm")
+    assert np.mean(difference > 12) < (0.025 if respaced else 0.005)

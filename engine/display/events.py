@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 import pygame
@@ -20,7 +19,7 @@ from ..core import (
     Scroll,
     TextInput,
 )
-from .window import pixel_density, pixel_size
+from .window import clipboard, pixel_density, pixel_size
 
 _NAP = 0.03  # seconds; pygame's own wait wakes every millisecond, which costs 5% of a core
 _BUTTONS: dict[int, Button] = {1: "left", 2: "middle", 3: "right"}
@@ -44,7 +43,7 @@ def _translate(event: pygame.event.Event) -> Iterator[object]:
             name = typed if typed and typed.isprintable() else pygame.key.name(event.key)
             if ctrl and len(name) == 1 and event.mod & pygame.KMOD_SHIFT:
                 name = name.upper()
-            yield TextInput(_clipboard()) if ctrl and name in ("v", "V") else KeyPress(name, ctrl)
+            yield TextInput(clipboard()) if ctrl and name in ("v", "V") else KeyPress(name, ctrl)
         case pygame.TEXTINPUT:
             yield TextInput(event.text)
         case pygame.MOUSEMOTION:
@@ -75,12 +74,3 @@ def _pointer_at(x: float, y: float) -> PointerMove:
     """From points to pixels."""
     density = pixel_density()
     return PointerMove(round(x * density), round(y * density))
-
-
-def _clipboard() -> str:
-    with suppress(pygame.error):
-        pygame.scrap.init()
-        for kind in ("text/plain;charset=utf-8", pygame.SCRAP_TEXT):
-            if data := pygame.scrap.get(kind):
-                return data.decode(errors="ignore").strip("\0\n")
-    return ""

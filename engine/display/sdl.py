@@ -27,6 +27,8 @@ class DisplayMode(ctypes.Structure):
 # Each function's result, and then its arguments.
 _SIGNATURES = {
     "SDL_CreateWindow": (c_void_p, c_char_p, c_int, c_int, c_int, c_int, c_uint32),
+    "SDL_free": (None, c_void_p),
+    "SDL_GetClipboardText": (c_void_p,),
     "SDL_GetCurrentDisplayMode": (c_int, c_int, POINTER(DisplayMode)),
     "SDL_GetWindowDisplayIndex": (c_int, c_void_p),
     "SDL_GetWindowSize": (None, c_void_p, POINTER(c_int), POINTER(c_int)),

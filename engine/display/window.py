@@ -6,7 +6,7 @@ A desktop measures windows and the pointer in points. On a Retina screen, or on 
 
 import time
 from collections.abc import Callable
-from ctypes import c_int
+from ctypes import c_int, string_at
 
 import pygame
 
@@ -17,6 +17,12 @@ _USUAL_RATE = 60  # Hz, for a screen that does not tell its own
 # SDL's video drivers that enlarge a coarse picture, unless the window asks for every pixel.
 # `set_mode` cannot ask, so on those the window is made by SDL's own call.
 _ENLARGING = ("cocoa", "wayland")
+# SDL's own defaults suit a game. A variable of the same name in the environment wins over these.
+_HINTS = {
+    b"SDL_WINDOWS_DPI_SCALING": b"1",  # as `_ENLARGING`, on Windows
+    b"SDL_VIDEO_ALLOW_SCREENSAVER": b"1",  # or the screen would neither sleep nor lock
+    b"SDL_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR": b"0",  # or KDE would stop compositing all windows
+}
 
 _handle: int | None = None
 _own_context: int | None = None  # one that pygame does not know of
@@ -24,7 +30,8 @@ _own_context: int | None = None  # one that pygame does not know of
 
 def start() -> None:
     """Start SDL's video."""
-    sdl.library().SDL_SetHint(b"SDL_WINDOWS_DPI_SCALING", b"1")  # as `_ENLARGING`, on Windows
+    for name, value in _HINTS.items():
+        sdl.library().SDL_SetHint(name, value)
     pygame.display.init()
 
 
@@ -83,6 +90,15 @@ def set_title(title: str) -> None:
     encoded = title.encode(errors="replace")
     if encoded != sdl.library().SDL_GetWindowTitle(_handle):
         sdl.library().SDL_SetWindowTitle(_handle, encoded)
+
+
+def clipboard() -> str:
+    """Its text. SDL gives UTF-8 on every system, where `pygame.scrap` gives UTF-16 on Windows."""
+    if not (address := sdl.library().SDL_GetClipboardText()):
+        return ""
+    text = string_at(address).decode(errors="ignore")
+    sdl.library().SDL_free(address)
+    return text.strip("\r\n")
 
 
 def wait_for_screen(wanted: bool) -> None:

@@ -9,6 +9,7 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from .calls import calls_of
 from .context import Gpu
 from .shaders import set_inputs
 
@@ -18,6 +19,7 @@ Draw: TypeAlias = Callable[[Inputs, int, Sequence[str]], None]  # inputs, GLSL v
 # llvmpipe loses triangles once a tessellated draw makes 65,536 vertices, and a patch makes up to
 # 575. Its time also grows with the square of a draw's size. A GPU takes the draw whole.
 _SOFTWARE_PATCHES = 112
+_JOB = 2**18  # primitives, after which a GPU's work is sent off; see compute.dispatch
 
 
 @dataclass
@@ -81,6 +83,7 @@ class Batch:
         )
         set_inputs(program, {**inputs, **self.inputs})
         array = self._array(program)
+        unsent = 0
         for copy in copies:
             set_inputs(program, copy.inputs)
             count = self.count if copy.rows is None else len(copy.rows)
@@ -89,6 +92,10 @@ class Batch:
                 self._send(self.rows if copy.rows is None else self.rows.take(copy.rows, axis=0))
             if count:
                 self._render(array, count)
+            unsent += count
+            if unsent >= _JOB and not self._gpu.software:
+                calls_of(self._gpu.ctx).flush()
+                unsent = 0
 
     def reserve(self, count: int) -> moderngl.Buffer:
         """A buffer for a compute shader to write this many rows to."""

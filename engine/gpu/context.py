@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from importlib import import_module
 
@@ -39,6 +39,7 @@ class Gpu:
     windowed: bool
     driver: Driver
     passed_over: str = ""  # what is wrong with the system's own driver, if this one stands in
+    thread: threading.Thread = field(default_factory=threading.current_thread)
 
     @property
     def renderer(self) -> str:
@@ -64,6 +65,19 @@ class Gpu:
 
     def require(self, version: int, purpose: str) -> None:
         _require(self.driver, version, purpose)
+
+    def check_usable(self) -> None:
+        """Calls to a context that is not this thread's do nothing, or crash, or spoil another."""
+        if _current is None or _current.ctx is not self.ctx:
+            raise GraphicsError(
+                "A window has since taken the place of this viewer's OpenGL context. "
+                "Make a new Viewer, or open the window first."
+            )
+        if threading.current_thread() is not self.thread:
+            raise GraphicsError(
+                f"Only the thread that first drew ({self.thread.name}) can draw. "
+                "Use every Viewer there, or give each a process of its own."
+            )
 
     def check_size(self, size: tuple[int, int]) -> None:
         largest = min(self.ctx.info["GL_MAX_TEXTURE_SIZE"], 8192)
@@ -94,6 +108,7 @@ def headless() -> Gpu:
     if _current is None:
         _check_thread()
         _current = _open(_hidden_settings(), None)
+    _current.check_usable()
     return _current
 
 

@@ -1,7 +1,8 @@
 """Which of the optional ways of drawing work on this driver.
 
 Each is checked the first time that it is wanted (see checks/), and the answer is kept on disk
-until the driver or our shaders change. One that fails gives way to its twin on the CPU:
+until the driver or our shaders change; a failure only for an hour. One that fails gives way to
+its twin on the CPU:
 
     if gpu.paths.takes("voxels"):
         with gpu.paths.trying("voxels"):
@@ -15,6 +16,7 @@ import logging
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -28,6 +30,10 @@ from ..runtime.errors import CavitasError, GraphicsError
 from ..runtime.files import replacing
 from .calls import Calls, Driver
 from .shaders import SHADER_FOLDER
+
+# Seconds for which a failed check is believed. Its cause may pass, as when a simulation has filled
+# the GPU's memory.
+_FAILURE_LASTS = 3600
 
 
 class Way(NamedTuple):
@@ -46,6 +52,15 @@ WAYS = {
 }
 
 
+class _Answer(NamedTuple):
+    fault: str  # empty if the path works
+    since: float | None  # when it failed; None for an answer that time does not change
+
+    @property
+    def holds(self) -> bool:
+        return self.since is None or 0 <= time.time() - self.since < _FAILURE_LASTS
+
+
 class Paths:
     """`check(name)` raises a GraphicsError if that path is at fault."""
 
@@ -54,6 +69,7 @@ class Paths:
         computes = {"on": True, "off": False}.get(switch, not driver.software)
         self.possible = [name for name, way in WAYS.items() if way.version <= driver.version_code]
         self.wanted = {name for name in self.possible if computes or not WAYS[name].computes}
+        self.switched_off = set(self.possible) - self.wanted if switch == "off" else set()
         self._driver = driver
         self._calls = calls
         self._check = check
@@ -71,7 +87,7 @@ class Paths:
         if (fault := self.fault(name)) and name not in self._warned:
             self._warned.add(name)
             logging.getLogger("cavitas").warning(
-                "%s cannot do %s, so %s. `cavitas doctor` tells more. The cause: %s",
+                "%s cannot do %s, so %s. `cavitas doctor` checks it again. The cause: %s",
                 self._driver.renderer,
                 WAYS[name].title,
                 WAYS[name].instead,
@@ -87,8 +103,8 @@ class Paths:
         if name not in self._faults:
             # Every path that is not in WAYS is needed, so its failure is never taken on trust.
             known = self._remembered().get(name)
-            if known == "" or (known and name in WAYS):
-                self._faults[name] = known
+            if known and known.holds and (name in WAYS or not known.fault):
+                self._faults[name] = known.fault
             elif threading.current_thread() is self._thread:
                 self.check_afresh(name)
             else:
@@ -106,11 +122,12 @@ class Paths:
         self.settle(name, self._faults[name])
         return self._faults[name]
 
-    def settle(self, name: str, fault: str) -> None:
-        """Keep this answer, for later runs too."""
+    def settle(self, name: str, fault: str, lasting: bool = False) -> None:
+        """Keep this answer, for later runs too. `lasting` is for a fault that its check misses."""
         self._faults[name] = fault
-        faults = self._remembered() | {name: fault}
-        kept = {"driver": self._driver._asdict(), "faults": faults}
+        since = time.time() if fault and not lasting else None
+        answers = self._remembered() | {name: _Answer(fault, since)}
+        kept = {"driver": self._driver._asdict(), "answers": answers}
         with suppress(OSError, CavitasError):  # then the next run checks again
             self.file.parent.mkdir(parents=True, exist_ok=True)
             with replacing(self.file) as scratch:
@@ -125,6 +142,11 @@ class Paths:
         """
         with self._noting_faults(name, wait):
             yield
+        self.works(name)
+
+    def give_up(self, name: str, fault: str) -> None:
+        """For this run, with a warning."""
+        self._faults[name] = fault
         self.works(name)
 
     def errors(self) -> list[str]:
@@ -161,8 +183,11 @@ class Paths:
                 digest.update(shader.read_bytes())
         return digest.hexdigest()[:16]
 
-    def _remembered(self) -> dict[str, str]:
+    def _remembered(self) -> dict[str, _Answer]:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            faults = json.loads(self.file.read_bytes())["faults"]
-            return {name: str(fault) for name, fault in faults.items()}
+            answers = json.loads(self.file.read_bytes())["answers"]
+            return {
+                name: _Answer(str(fault), None if since is None else float(since))
+                for name, (fault, since) in answers.items()
+            }
         return {}

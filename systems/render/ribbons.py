@@ -14,6 +14,7 @@ from ...components import (
 from ...engine.core import App, Phase, World
 from ...engine.features.primitives import Backbone
 from ...engine.gpu import Batch, upload_table
+from ...engine.gpu.ribbons import RibbonBatch
 from ...engine.molecule import STRAND, pieces
 from ...engine.molecule.spline import ARROW, NUCLEIC
 from ...engine.numeric.arrays import Bools, Floats
@@ -52,13 +53,8 @@ def _create(world: World, entity: int, atoms: Bools, drawing: Drawing) -> None:
     dashes = pieces.gap_dashes(topology, atoms, world.get(shown.molecule, Coordinates).positions)
     among_tubes = world.get(entity, Backbone).flat == "strands"
     drawing.inputs |= {"u_cartoon": among_tubes, "u_detail": 1.0}
-    if gpu.paths.takes("tessellation"):
-        ribbon = Batch(gpu, "ribbon/ribbon", ["a_piece"], patches=True, shell=True)
-    else:
-        strip = {"u_steps": 8, "u_merged": 1}
-        ribbon = Batch(gpu, "ribbon/far", ["a_piece"], corners=2 * (8 + 1), inputs=strip)
     drawing.batches = drawing.batches | {
-        "ribbon": ribbon,
+        "ribbon": RibbonBatch(gpu),
         "strip": Batch(gpu, "ribbon/far", ["a_piece"], corners=6),
         "fine": Batch(gpu, "ribbon/far", ["a_piece"], corners=10),
         "line": Batch(gpu, "ribbon/far", ["a_piece"]),

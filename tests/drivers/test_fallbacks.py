@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -13,9 +14,10 @@ from driving import only
 from shapes import cage, cluster
 from support import DEMO_PDB, DEMO_XTC, ROOT
 
-from cavitas.components import Graphics, SurfaceShape
+from cavitas.components import Drawing, Graphics, SurfaceShape
 from cavitas.engine.core import Phase
 from cavitas.engine.gpu import (
+    batches,
     calls,
     clear,
     context,
@@ -31,7 +33,7 @@ from cavitas.engine.gpu.paths import WAYS
 from cavitas.engine.gpu.shaders import ShaderLibrary
 from cavitas.engine.numeric.voxels import Occluders, fit_lattice, occluders, voxelize
 from cavitas.engine.runtime.errors import GraphicsError
-from cavitas.engine.scene import EffectsSpec, MoleculeSpec, RepresentationSpec, SceneSpec
+from cavitas.engine.scene import ClipSpec, EffectsSpec, MoleculeSpec, RepresentationSpec, SceneSpec
 from cavitas.films import Film, FilmRenderer
 
 GLASS = {"style": "surface", "opacity": 0.4}
@@ -134,6 +136,28 @@ def test_ribbons_are_strips_where_tessellation_is_refused(start, view, caplog):
     assert 0.7 < (strips & ribbons).sum() / (strips | ribbons).sum() < 1
 
 
+@pytest.mark.parametrize(("variant", "opacity"), [("CLIPPED", 1.0), ("TRANSPARENT", 0.5)])
+def test_so_they_are_where_only_a_later_variant_is(start, view, caplog, variant, opacity):
+    def picture():
+        ribbon = {"style": "ribbon", "select": "chainID A and resid 84:95", "opacity": opacity}
+        viewer = view(DEMO_PDB, ribbon, scene={"clip": ClipSpec(front=1.0)})
+        return viewer.image().astype(int)
+
+    gpu = start("ribbon.tese", *REFUSED, variant)
+    found = picture()
+    (warning,) = warnings_in(caplog)
+    assert "flat strips" in warning and gpu.keeps_lists
+    assert found.std() > 5 and np.mean(np.abs(found - picture()) > 6) < 0.001
+
+
+def test_a_failed_check_is_tried_again_after_an_hour(start, monkeypatch):
+    assert start("voxelize.comp", *REFUSED).paths.fault("voxels")
+    assert start().paths.fault("voxels")
+    later = time.time() + 3601
+    monkeypatch.setattr(time, "time", lambda: later)
+    assert not start().paths.fault("voxels")
+
+
 def test_an_answer_is_kept_for_its_driver_and_its_shaders(start, monkeypatch, tmp_path):
     first = start("voxelize.comp", *REFUSED).paths
     assert first.fault("voxels") and not first.fault("tessellation")
@@ -179,7 +203,26 @@ def test_doctor_tells_of_a_picture_that_only_a_real_scene_gets_wrong(start, cavi
     monkeypatch.setattr(gpu.paths, "possible", ["lists"])
     status, out, _ = cavitas("doctor")
     assert status == 1 and "FAILED, so the CPU sorts it" in out and gpu.driver.vendor in out
+    later = time.time() + 1e6
+    monkeypatch.setattr(time, "time", lambda: later)
     assert not start().keeps_lists
+
+
+def test_doctors_picture_of_capture_takes_that_path(start, cavitas, monkeypatch):
+    gpu = start("far.frag", "nodes[node] = Node(next,", "nodes[node] = Node(0u,", "UNLINKED")
+    monkeypatch.setattr(gpu.paths, "possible", ["capture"])
+    status, out, _ = cavitas("doctor")
+    assert status == 1 and "FAILED, so depth peeling draws them" in out
+
+
+@pytest.mark.parametrize(("computes", "words"), [("", "FAILED, but not"), ("off", "switched off")])
+def test_a_path_that_is_not_in_use_does_not_fail_doctor(start, cavitas, computes, words):
+    gpu = start("voxelize.comp", *REFUSED, computes=computes)
+    if "voxels" in gpu.paths.wanted:
+        pytest.skip("needs a software renderer")
+    gpu.paths.possible = ["voxels"]
+    status, out, _ = cavitas("doctor")
+    assert status == 0 and words in out and ("does not compile" in out) == (computes != "off")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa")
@@ -276,6 +319,19 @@ def test_voxels_in_many_dispatches_or_with_a_huge_sphere_are_the_same(start, mon
         np.testing.assert_allclose(found, voxelize(groups, lattice).ravel(), atol=2e-4)
 
 
+def test_a_gpu_gets_an_assemblys_copies_as_several_jobs(view, monkeypatch):
+    viewer = view(cage(), "spacefill")
+    drawing = only(viewer, Drawing)
+    batch = drawing.batches["atoms"]
+    flushes = []
+    monkeypatch.setattr(Driver, "software", False)
+    monkeypatch.setattr(Calls, "flush", lambda _: flushes.append(1))
+    monkeypatch.setattr(batches, "_JOB", 2 * batch.count)
+    viewer.world.resource(Graphics).targets.gbuffer.use()
+    batch.draw(drawing.inputs, drawing.copies * 7)
+    assert len(flushes) == 3
+
+
 def test_film_frames_that_are_skipped_leave_nothing_on_the_gpu(start):
     ctx = start().ctx
     shown = RepresentationSpec("surface", "resid 1:5")
@@ -323,3 +379,19 @@ def test_macos_is_not_asked_for_a_window_off_the_main_thread(monkeypatch):
     monkeypatch.setattr(context, "_current", None)
     with ThreadPoolExecutor(1) as pool, pytest.raises(GraphicsError, match="main thread"):
         pool.submit(headless).result()
+
+
+def test_drawing_on_a_second_thread_is_an_error_that_names_the_cure(view):
+    viewer = view(cage(), "spacefill")
+    with ThreadPoolExecutor(1) as pool:
+        for call in (viewer.image, lambda: view(cage(), "spacefill")):
+            with pytest.raises(GraphicsError, match="Only the thread that first drew"):
+                pool.submit(call).result()
+    assert viewer.image().std() > 5
+
+
+def test_a_viewer_whose_context_has_gone_draws_in_no_other(view, monkeypatch):
+    viewer = view(cage(), "spacefill")
+    monkeypatch.setattr(context, "_current", replace(viewer.gpu, ctx=None))
+    with pytest.raises(GraphicsError, match="Make a new Viewer"):
+        viewer.image()

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pygame
 import pytest
 
-from cavitas.engine.core import PointerMove, Resize
-from cavitas.engine.display import events, window
-from cavitas.engine.gpu import devices
+from cavitas.engine.core import PointerMove, Resize, TextInput
+from cavitas.engine.display import events, sdl, window
+from cavitas.engine.gpu import devices, headless
 from cavitas.engine.gpu.calls import Driver
 
 
@@ -46,6 +46,15 @@ def test_events_are_in_pixels_on_a_retina_screen(monkeypatch):
     assert events.take_events(0) == [PointerMove(60, 82), Resize(1600, 1200)]
 
 
+def test_pasting_gives_the_clipboards_whole_text(monkeypatch):
+    headless()
+    assert sdl.library().SDL_SetClipboardText("name Cα or resid 5\r\n".encode()) == 0
+    paste = pygame.event.Event(pygame.KEYDOWN, key=pygame.K_v, unicode="", mod=pygame.KMOD_CTRL)
+    monkeypatch.setattr(pygame.event, "get", lambda: [paste])
+    monkeypatch.setattr(pygame, "scrap", None)  # which would give UTF-16 on Windows
+    assert events.take_events(0) == [TextInput("name Cα or resid 5")]
+
+
 FINE_WINDOW = """
 import numpy as np, pygame
 from PIL import ImageGrab
@@ -56,6 +65,7 @@ window._ENLARGING = ("x11",)
 for _ in range(2):
     gpu = open_window((64, 48))
     assert pygame.display.get_surface() is None and window.pixel_size() == (64, 48)
+    assert pygame.display.get_allow_screensaver()
     window.set_title("Cα")
     for _ in range(20):
         pygame.event.get()

@@ -36,15 +36,18 @@ def run(_: Namespace) -> None:
         if name not in gpu.paths.possible:
             _row(name, f"needs OpenGL 4.3, so {way.instead}")
             continue
+        if name in gpu.paths.switched_off:  # perhaps because it crashes the driver
+            _row(name, f"switched off, so {way.instead}")
+            continue
         fault = gpu.paths.check_afresh(name) or fault_in_picture(gpu, name)
-        gpu.paths.settle(name, fault)
-        faults.append(fault)
-        if fault:
+        if name not in gpu.paths.wanted:
+            verdict = "FAILED" if fault else "ok"
+            _row(name, f"{verdict}, but not in use: {way.instead}\n{fault}".strip())
+        elif fault:
+            faults.append(fault)
             _row(name, f"FAILED, so {way.instead}\n{fault}")
-        elif name in gpu.paths.wanted:
-            _row(name, f"ok: {way.title}")
         else:
-            _row(name, f"ok, but not in use: {way.instead}")
+            _row(name, f"ok: {way.title}")
     _row("answers in", str(gpu.paths.file))
     if any(faults):
         print("Cavitas works here, but not at its best. Please report this, with the lines above.")

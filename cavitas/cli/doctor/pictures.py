@@ -26,7 +26,7 @@ _PART = "chainID A and resid 60:95"  # strands and a helix
 # What shows each path.
 _SHOWN = {
     "tessellation": RepresentationSpec("ribbon", "chainID A and resid 84:95"),  # near enough
-    "capture": RepresentationSpec("spacefill", _PART, opacity=0.4),
+    "capture": RepresentationSpec("ribbon", _PART, opacity=0.4),  # the CPU would cast atoms
     "lists": RepresentationSpec("surface", _PART, opacity=0.4),
     "voxels": RepresentationSpec("spacefill", _PART),
     "surface": RepresentationSpec("surface", _PART),
@@ -49,7 +49,7 @@ def check_plain_picture() -> None:
 
 
 def fault_in_picture(gpu: Gpu, path: str) -> str:
-    """What is wrong with the path's picture, or an empty text."""
+    """What is wrong with the path's picture, or an empty text. A wrong picture is remembered."""
     molecule = MoleculeSpec(_SAMPLE, representations=(_SHOWN[path],))
     scene = SceneSpec((molecule,), effects=_effects(path == "voxels"))
     wanted = gpu.paths.wanted
@@ -58,7 +58,9 @@ def fault_in_picture(gpu: Gpu, path: str) -> str:
         expected = _drawn(scene)
         gpu.paths.wanted = {path}
         with gpu.paths.trying(path):
-            _compare(path, _drawn(scene), expected)
+            found = _drawn(scene)
+        if not gpu.paths.fault(path) and (fault := _difference(path, found, expected)):
+            gpu.paths.settle(path, fault, lasting=True)
     except moderngl.Error as error:
         raise GraphicsError(f"The driver fails: {error} {upgrade_hint()}") from error
     finally:
@@ -66,9 +68,9 @@ def fault_in_picture(gpu: Gpu, path: str) -> str:
     return gpu.paths.fault(path)
 
 
-def _compare(path: str, found: Ints, expected: Ints) -> None:
+def _difference(path: str, found: Ints, expected: Ints) -> str:
     if not _covered(found).any():
-        raise GraphicsError("Its picture is empty.")
+        return "Its picture is empty."
     if path == "tessellation":  # flat strips only lie in the same places
         wrong = _covered(found) != _covered(expected)
         allowed = 0.5
@@ -77,7 +79,8 @@ def _compare(path: str, found: Ints, expected: Ints) -> None:
         allowed = 0.02
     share = wrong.sum() / (_covered(found) | _covered(expected)).sum()
     if share > allowed:
-        raise GraphicsError(f"{share:.0%} of its picture differs from that drawn without it.")
+        return f"{share:.0%} of its picture differs from that drawn without it."
+    return ""
 
 
 def _effects(occlusion: bool) -> EffectsSpec:

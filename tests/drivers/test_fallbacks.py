@@ -12,11 +12,13 @@ import numpy as np
 import pytest
 from driving import only
 from shapes import cage, cluster
+from strictness import be_strict
 from support import DEMO_PDB, DEMO_XTC, ROOT
 
 from cavitas.components import Drawing, Graphics, SurfaceShape
 from cavitas.engine.core import Phase
 from cavitas.engine.gpu import (
+    Targets,
     batches,
     calls,
     clear,
@@ -80,6 +82,38 @@ def test_a_sound_driver_takes_every_path_without_a_word(start, view, caplog):
     assert [name for name in WAYS if not gpu.paths.takes(name)] == []
     assert only(view(cage(), GLASS, scene=SHADED), SurfaceShape).on_gpu is not None
     assert not warnings_in(caplog)
+
+
+# GLSL promises no precision for these. The errors are about the most that Vulkan allows.
+COARSE = """
+#define sin(x) (sin(x) + 4e-4 * cos(37.0 * (x)))
+#define cos(x) (cos(x) - 4e-4)
+#define atan(y, x) (atan(y, x) * 1.0004)
+#define acos(x) (acos(x) * 1.0004)
+#define asin(x) (asin(x) * 0.9996)
+#define sqrt(x) (sqrt(x) * 1.0000004)
+#define normalize(x) (normalize(x) * 0.9999996)
+"""
+
+
+def test_a_driver_with_coarse_functions_keeps_its_paths(start):
+    gpu = start(".comp", " core\n", " core" + COARSE)
+    assert [gpu.paths.fault(name) for name in ("lists", "voxels", "surface")] == [""] * 3
+
+
+@pytest.mark.parametrize("computes", ["on", "off"])
+def test_no_picture_rests_on_what_only_llvmpipe_forgives(start, view, monkeypatch, computes):
+    start(computes="off")
+    expected = picture_of(view)
+    gpu = start(computes=computes)
+    breaches = be_strict(monkeypatch.setattr)
+    assert not any(gpu.paths.check_afresh(name) for name in ("drawing", *gpu.paths.wanted))
+    assert np.mean(np.abs(picture_of(view) - expected) > 6) < 0.01 and not breaches
+    # And so that this can fail: a pass that reads its own target, and fills only one of three.
+    targets = Targets(gpu.ctx, (4, 4), (4, 4))
+    targets.gbuffer.use()
+    batches.ScreenPass(gpu, "screen/overlay").draw({"u_image": targets.albedo})
+    assert len(breaches) == 3
 
 
 @pytest.mark.parametrize(

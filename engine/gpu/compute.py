@@ -5,6 +5,7 @@ import math
 import moderngl
 
 from .calls import calls_of
+from .shaders import set_inputs
 
 _GROUP = 64  # local_size_x of the shaders that `dispatch` runs
 
@@ -18,7 +19,7 @@ def dispatch(shader: moderngl.ComputeShader, count: int, at_once: int) -> None:
     for first in range(0, count, step):
         if first:
             calls_of(shader.ctx).flush()
-        shader["u_first"].value = first
+        set_inputs(shader, {"u_first": first})
         shader.run(math.ceil(min(step, count - first) / _GROUP))
 
 

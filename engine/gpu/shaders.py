@@ -10,6 +10,7 @@ import numpy as np
 
 from ..runtime.errors import GraphicsError
 from ..runtime.files import stamp_of
+from .hints import upgrade_hint
 from .uniforms import link
 
 SHADER_FOLDER = Path(__file__).resolve().parents[2] / "shaders"
@@ -147,4 +148,7 @@ def _located(name: str, log: str, sources: dict[str, Source]) -> GraphicsError:
         line = int(found[1] or found[2])
         return places[line - 1] if 0 < line <= len(places) else found[0]
 
-    return GraphicsError(f'The shader "{name}" does not compile.\n{_PLACE.sub(place, log).strip()}')
+    lines = [f'The shader "{name}" does not compile.', _PLACE.sub(place, log).strip()]
+    if not Path(name).is_absolute():
+        lines.append(f"Unless it has been edited, the driver is at fault. {upgrade_hint()}")
+    return GraphicsError("\n".join(lines))

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..numeric.arrays import Bools, Doubles, Ints
+from ..runtime.errors import GraphicsError
 from ..surface import SurfaceGeometry
 from ..surface.arcs import Spheres
 from ..surface.build import prepare_atoms
@@ -85,14 +86,19 @@ def build_on_gpu(
     Use the CPU then.
     """
     gpu.ctx.gc()  # the builds before, also where no picture has been drawn since
+    origin, centres, sizes, _ = prepare_atoms(positions, radii, probe)
     if not gpu.paths.fault("surface"):
         with gpu.paths.trying("surface"):
-            return _built(gpu, positions, radii, probe)
+            try:
+                return _built(gpu, origin, centres, sizes, probe)
+            except (IndexError, ValueError) as error:  # what was read back is no graph
+                raise GraphicsError(f"Its surface makes no sense ({error}).") from error
     return None
 
 
-def _built(gpu: Gpu, positions: ArrayLike, radii: ArrayLike, probe: float) -> GpuSurface | None:
-    origin, centres, sizes, _ = prepare_atoms(positions, radii, probe)
+def _built(
+    gpu: Gpu, origin: Doubles, centres: Doubles, sizes: Doubles, probe: float
+) -> GpuSurface | None:
     if not 0 < len(sizes) * _ARCS_PER_ATOM * 48 < LARGEST_BUFFER:
         return None
     random = np.random.default_rng(0)

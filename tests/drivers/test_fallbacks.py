@@ -42,6 +42,7 @@ GLASS = {"style": "surface", "opacity": 0.4}
 CLEAR_ATOMS = {"style": "ball_and_stick", "opacity": 0.4}
 SHADED = {"effects": EffectsSpec(True, False, False)}
 REFUSED = "void main(", "refused; void main("
+IDLE = "void main(", "void main() {} void unused("
 
 
 @pytest.fixture
@@ -101,6 +102,12 @@ def test_a_driver_with_coarse_functions_keeps_its_paths(start):
     assert [gpu.paths.fault(name) for name in ("lists", "voxels", "surface")] == [""] * 3
 
 
+def test_a_refused_shader_that_has_no_fallback_is_an_error_with_a_cure(start, view):
+    start("lighting.frag", *REFUSED)
+    with pytest.raises(GraphicsError, match=r"(?s)lighting\.frag:\d+.*driver is at fault"):
+        picture_of(view)
+
+
 @pytest.mark.parametrize("computes", ["on", "off"])
 def test_no_picture_rests_on_what_only_llvmpipe_forgives(start, view, monkeypatch, computes):
     start(computes="off")
@@ -147,6 +154,11 @@ def test_solids_are_peeled_where_the_storage_buffer_is_refused(start, view, capl
     [
         ("surface", ("pack.comp", "atom.w - u_probe);", "atom.w);")),
         ("surface", ("regions.comp", "outwards = 1", "outwards = 0")),
+        ("surface", ("areas.comp", "4096.0 * rolled", "4000.0 * rolled")),
+        *(("surface", (f"{stage}.comp", *IDLE)) for stage in ("grid", "graph", "probes", "cuts")),
+        ("tessellation", ("ribbon.tesc", *IDLE)),
+        ("tessellation", ("ribbon.tese", *IDLE)),
+        ("tessellation", ("ribbon.tese", "equal_spacing, cw", "equal_spacing, ccw")),
         ("voxels", ("voxelize.comp", "atomicAdd", "atomicExchange")),
         ("lists", ("resolve.comp", "depth <= nodes", "depth >= nodes")),
         ("capture", ("sheet.frag", "pixel.y << 16", "pixel.y << 15", "UNLINKED")),

@@ -1,11 +1,11 @@
-"""The surface of a few atoms around a cavity, by compute shaders and by numba."""
+"""The surface of a few atoms around a cavity, and of a ring, by compute shaders and by numba."""
 
 import moderngl
 import numpy as np
 
-from ...numeric.arrays import Floats
+from ...numeric.arrays import Doubles, Floats
 from ...runtime.errors import GraphicsError
-from ...surface import build_surface, pack
+from ...surface import build_surface, measure, pack
 from ..batches import Batch
 from ..compute import read_copy
 from ..context import Gpu
@@ -20,17 +20,23 @@ def check(gpu: Gpu) -> None:
     # A hollow cube with 5 atoms to a side, shaken so that no four touch one probe.
     grid = np.indices((5, 5, 5)).reshape(3, -1).T - 2
     grid = grid[np.abs(grid).max(axis=1) == 2]
-    positions = 2.6 * grid + np.random.default_rng(0).uniform(-0.4, 0.4, grid.shape)
-    radii = np.full(len(grid), 1.7)
-    try:
-        built = build_on_gpu(gpu, positions, radii, 1.4)
-    except (IndexError, ValueError) as error:  # what was read back is no graph
-        raise GraphicsError(f"Its surface makes no sense ({error}).") from error
+    _compare(gpu, 2.6 * grid + np.random.default_rng(0).uniform(-0.4, 0.4, grid.shape))
+    # A ring, through whose hole the probes on its two sides cut each other.
+    _compare(gpu, np.array([(2.9, 0.1, 0.2), (-1.4, 2.5, 0.0), (-1.5, -2.4, -0.3)]))
+
+
+def _compare(gpu: Gpu, positions: Doubles) -> None:
+    radii = np.full(len(positions), 1.7)
+    built = build_on_gpu(gpu, positions, radii, 1.4)
     if built is None:
         raise GraphicsError(gpu.paths.fault("surface") or "Its surface does not close.")
     twin = build_surface(positions, radii)
     if built.geometry.cavity_count != twin.cavity_count:
         raise GraphicsError("It finds other cavities than the CPU.")
+    if not np.allclose(np.sort(built.areas), np.sort(measure(twin).area[1:]), rtol=0.01, atol=0.1):
+        raise GraphicsError("Its cavities' areas differ from the CPU's.")
+    if len(built.geometry.probes.cuts) != len(twin.probes.cuts):
+        raise GraphicsError("Its probes cut each other elsewhere than the CPU's.")
     _compare_patches(gpu, built, [*pack(twin, *_all_of(built), np.zeros(3))[: len(_KINDS)]])
 
 

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from collections import namedtuple
 from typing import NamedTuple
 
 import numba
@@ -14,11 +15,13 @@ import pytest
 from support import ROOT
 
 from cavitas.engine.numeric.compiling.jobs import job_of, kernel_and_types
+from cavitas.engine.numeric.compiling.stamps import spelled_out, stamp
 
 KERNELS = """
 import numpy as np
 from .engine.numeric.kernels import helper, kernel
 from .parts.factors import FACTOR
+from .sizes.counts import COUNT
 
 @helper
 def scaled(values, row):
@@ -26,7 +29,7 @@ def scaled(values, row):
 
 @kernel
 def ends(values):
-    found = np.empty(2)
+    found = np.zeros(COUNT)
     found[0] = scaled(values, 0)
     found[1] = scaled(values, -1)
     return found
@@ -73,6 +76,8 @@ def package(tmp_path):
     (folder / "sample.py").write_text(KERNELS)
     (folder / "parts").mkdir()
     (folder / "parts" / "factors.py").write_text(FACTORS.format(2))
+    (folder / "sizes").mkdir()
+    (folder / "sizes" / "counts.py").write_text("COUNT = 2")
     job = json.dumps(["cavitas.sample:ends", [{"array": "<f8", "axes": 1, "order": "C"}]])
     (folder / "engine/numeric/compiling/kernels.txt").write_text(f"first {job}\n")
     return folder
@@ -104,12 +109,90 @@ def test_workers_compile_and_a_change_in_a_helper_s_folder_is_noticed(package):
     assert run(package, BOTH) == ([9, 3, 12], False)
 
 
+def test_an_upgrade_under_a_running_program_mixes_nothing_up(package):
+    """The workers read the new constant, and the program goes on with the old."""
+    upgrade = "open('cavitas/sizes/counts.py', 'w').write('COUNT = 3'); "
+    call = "answer = list(sample.ends(values))"
+    assert run(package, upgrade + call) == ([2, 8], True)
+    assert run(package, call) == ([2, 8, 0], False)
+
+
+SOURCE = """
+from collections import namedtuple
+import numba, numpy as np
+from types import ModuleType
+LIMIT = 1.5
+TABLE = np.arange(2000)
+Box = namedtuple("Box", "low high")
+criteria = ModuleType("criteria")
+criteria.REACH = np.float32(4)
+criteria.UNUSED = 1
+def scaling(factor):
+    return numba.njit(lambda x: factor * x)
+scaled = scaling(2)
+@numba.njit(fastmath=False)
+def inner(x, shift=7):
+    return inner(x - 1) if x in {8, 9} else scaled(x) + shift + criteria.REACH
+def outer(x):
+    return Box(LIMIT, inner(x)).low + sum([TABLE[n] + 11 for n in range(x)])
+"""
+
+
+def stamp_of(source):
+    space = {"__name__": "example"}
+    exec(source, space)
+    return stamp(space["outer"])
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("1.5", "1.6"),
+        ("np.arange(2000)", "np.arange(2000); TABLE[1000] = 0"),
+        ("low high", "high low"),
+        ("float32(4)", "float32(5)"),
+        ("float32(4)", "float64(4)"),
+        ("scaling(2)", "scaling(3)"),
+        ("fastmath=False", "fastmath=True"),
+        ("shift=7", "shift=6"),
+        ("{8, 9}", "{8, 10}"),
+        ("+ shift", "- shift"),
+        ("+ 11", "+ 12"),
+        (".low", ".high"),
+    ],
+)
+def test_a_stamp_changes_with_whatever_is_compiled_in(edit):
+    assert stamp_of(SOURCE.replace(*edit)) != stamp_of(SOURCE)
+
+
+def test_a_stamp_changes_with_nothing_else():
+    assert stamp_of("# A note\n" + SOURCE.replace("UNUSED = 1", "UNUSED = 2")) == stamp_of(SOURCE)
+
+
+def test_arguments_whose_fields_have_changed_places_are_told_apart():
+    boxes = [namedtuple("Box", fields)(1, 2) for fields in ("low high", "high low")]
+    assert len({spelled_out(numba.typeof((1.0, box))) for box in boxes}) == 2
+
+
+def test_a_program_ends_though_its_pool_waits_for_a_kernel(package):
+    """As after Ctrl-C. This worker never answers."""
+    (package / "engine/numeric/compiling/worker.py").write_text("import sys; sys.stdin.read()")
+    leave = (
+        "import os, time; from cavitas.engine.numeric.kernels import _pool; "
+        "task = _pool(os.getpid()).submit(sample.ends, values); time.sleep(0.2); "
+        "answer = task.done()"
+    )
+    assert run(package, leave) == (False, False)
+
+
 def test_a_listed_kernel_is_compiled_before_its_call_and_a_damaged_one_anew(package):
     prepare = "answer = [compilers().is_ready('first'), compilers().prepare('first')]"
     assert run(package, prepare) == ([False, None], False)
     (file,) = stored(package)
     assert run(package, prepare) == ([True, None], False)
-    file.write_bytes(file.read_bytes()[:100])
+    content = file.read_bytes()
+    code = len(content) // 20  # within the machine code, which pickle trusts
+    file.write_bytes(content[:code] + bytes(64 * [0xCC]) + content[code + 64 :])
     call = "answer = list(sample.ends(values))"
     assert run(package, call) == ([2, 8], True)
     assert run(package, call) == ([2, 8], False)
@@ -118,6 +201,21 @@ def test_a_listed_kernel_is_compiled_before_its_call_and_a_damaged_one_anew(pack
 def test_the_caller_compiles_when_the_workers_die(package):
     (package / "engine/numeric/compiling/worker.py").write_text("raise SystemExit(1)")
     assert run(package, BOTH) == ([6, 2, 8], True)
+
+
+def test_what_a_worker_prints_as_it_starts_is_no_answer(package):
+    (package / "__init__.py").write_text(
+        "import sys\nif sys.flags.safe_path: print('A banner', end='\\n\\nof lines', flush=True)"
+    )
+    assert run(package, BOTH) == ([6, 2, 8], False)
+
+
+def test_a_kernel_runs_though_the_disk_is_full(package):
+    pytest.importorskip("resource")
+    fill = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)); "
+    call = "answer = [*sample.ends(values), compilers()._have_begun]"
+    assert run(package, fill + call) == ([2, 8, False], True)  # no worker could have helped
+    assert not list((package.parent / "store").rglob("*.*"))
 
 
 def test_a_fault_in_a_kernel_reaches_its_caller(package):

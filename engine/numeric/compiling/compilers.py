@@ -36,19 +36,23 @@ class Compilers:
         # In a program that has Python built in, `sys.executable` would start that program.
         self._are_usable = Path(sys.executable or "").name.lower().startswith("python")
         self._have_begun = False
+        self._have_told = False
         atexit.register(self._stop, os.getpid())
 
     def wait_for(self, jobs: list[Job]) -> None:
         """Return once they have been tried. What is still not stored is the caller's to compile."""
+        _give_up_if_abandoned()
         if not jobs or not self._can_help():
             return
         self._begin(wanted=[*jobs, *stage_around(jobs[0])])
         while True:
             with self._changed:
-                if self._changed.wait_for(
+                is_over = self._changed.wait_for(
                     lambda: self._done.issuperset(jobs) or not self._are_usable, _GLANCE
-                ):
-                    return
+                )
+            _give_up_if_abandoned()
+            if is_over:
+                return
             if self.meanwhile is not None and threading.current_thread() is threading.main_thread():
                 self.meanwhile()
 
@@ -94,9 +98,12 @@ class Compilers:
             if not self._have_begun:
                 self._have_begun = True
                 self._queue = [job for jobs in stages().values() for job in jobs]
-            if wanted and not self._wanted:
+            if wanted and not self._have_told and self.meanwhile is None:  # a window has its bar
+                self._have_told = True
                 logging.getLogger("cavitas").info("Compiling kernels. Later runs start at once.")
-            self._wanted.update(wanted)
+            if self._wanted <= self._done:  # a new wait, whose progress starts from nothing
+                self._wanted.clear()
+            self._wanted.update(set(wanted) - self._done)
             self._queue = self._untried([*wanted, *self._queue])
             for number in range(min(numba.config.NUMBA_NUM_THREADS, _MOST_WORKERS)):
                 if number not in self._workers and self._may_work(number):
@@ -120,7 +127,7 @@ class Compilers:
                 self._workers[number] = worker
                 while (job := self._next_job(number)) is not None:
                     print(job, file=worker.stdin, flush=True)
-                    if not worker.stdout.readline():
+                    if f"{job}\n" not in worker.stdout:  # Python's start-up may print lines too
                         raise BrokenPipeError
                     with self._changed:
                         self._done.add(job)
@@ -162,6 +169,18 @@ def _compilers(process: int) -> Compilers:
     return Compilers()
 
 
+def _give_up_if_abandoned() -> None:
+    """End a thread whose work nobody will collect, since the program is ending.
+
+    One of the kernels' pool would hold up the exit until all its kernels were compiled. A daemon
+    would start compiling by itself, with LLVM being taken down around it.
+    """
+    thread = threading.current_thread()
+    is_ending = getattr(threading, "_SHUTTING_DOWN", False)
+    if is_ending and (thread.daemon or thread.name.startswith("kernel-")):
+        raise SystemExit
+
+
 def _start_worker() -> "subprocess.Popen[str]":
     package_home = str(Path(str(sys.modules["cavitas"].__file__)).parents[1])
     settings = {
@@ -176,5 +195,6 @@ def _start_worker() -> "subprocess.Popen[str]":
         stderr=subprocess.DEVNULL,
         env=os.environ | settings,
         text=True,
+        errors="replace",
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     )

@@ -10,22 +10,27 @@ import pickle
 import sys
 import time
 import uuid
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
 from ...runtime.files import spare_cache
-from .stamps import stamp
+from .stamps import spelled_out, stamp
 
 _STALE_AFTER = 7 * 24 * 3600  # seconds; until then another installation may be using it
+_ROOM = 2**20  # bytes that a folder must be able to take; about a large kernel
+_CHECK = 4  # bytes of checksum, with which a file starts
 
 
 class Store:
@@ -35,7 +40,7 @@ class Store:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.name = f"{function.__module__}.{function.__name__}".removeprefix("cavitas.")
-        self._stamp = stamp(function.__module__)
+        self._function = function
 
     @property
     def cache_path(self) -> Path | None:
@@ -43,8 +48,8 @@ class Store:
         return writable_folder()
 
     def file_name(self, types: tuple[Any, ...]) -> str:
-        key = f"{[str(each) for each in types]} {_machine()}"
-        return f"{self.name}-{self._stamp}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.kernel"
+        key = hashlib.sha256(f"{list(map(spelled_out, types))} {_machine()}".encode())
+        return f"{self.name}-{stamp(self._function)}-{key.hexdigest()[:16]}.kernel"
 
     def find(self, types: tuple[Any, ...]) -> Path | None:
         name = self.file_name(types)
@@ -54,10 +59,13 @@ class Store:
         if not self.is_used or (path := self.find(types)) is None:
             return None
         try:
-            parts = pickle.loads(path.read_bytes())
+            content = path.read_bytes()
+            if content[:_CHECK] != _checksum(content[_CHECK:]):  # as after a power cut
+                return None
+            parts = pickle.loads(content[_CHECK:])
             rtsys.initialize(context)
             return CompileResult._rebuild(context, *parts)
-        except Exception:  # such as a file that a full disk has cut short; it is compiled anew
+        except Exception:  # such as a file that has just been removed; it is compiled anew
             return None
 
     def save_overload(self, types: tuple[Any, ...], compiled: Any) -> None:
@@ -71,13 +79,19 @@ class Store:
         scratch = folder / f"{uuid.uuid4().hex}.part"
         with suppress(OSError):
             try:
-                scratch.write_bytes(serialize.dumps(compiled._reduce()))
+                content = serialize.dumps(compiled._reduce())
+                scratch.write_bytes(_checksum(content) + content)
                 scratch.replace(folder / self.file_name(types))
             finally:
                 scratch.unlink(missing_ok=True)
-            for old in folder.glob(f"{self.name}-*"):
-                if self._stamp not in old.name and old.stat().st_mtime < time.time() - _STALE_AFTER:
+            current = stamp(self._function)
+            for old in [*folder.glob(f"{self.name}-*"), *folder.glob("*.part")]:
+                if current not in old.name and old.stat().st_mtime < time.time() - _STALE_AFTER:
                     old.unlink()
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECK)
 
 
 @cache
@@ -86,8 +100,10 @@ def writable_folder() -> Path | None:
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             trial = folder / f"{uuid.uuid4().hex}.part"
-            trial.touch()
-            trial.unlink()
+            try:
+                trial.write_bytes(bytes(_ROOM))  # a full disk still takes an empty file
+            finally:
+                trial.unlink(missing_ok=True)
             return folder
     return None
 
@@ -109,5 +125,6 @@ def _folders() -> Iterator[Path]:
 def _machine() -> str:
     """All else that the code depends on. A cluster's nodes share a folder, but not a processor."""
     processor = cpu_target.target_context.codegen().magic_tuple()
-    settings = numba.config.OPT, numba.config.BOUNDSCHECK
-    return f"{numba.__version__} {sys.implementation.cache_tag} {processor} {settings}"
+    settings = numba.config.OPT, numba.config.BOUNDSCHECK, numba.config.USING_SVML
+    versions = [package.__version__ for package in (numba, llvmlite, np)]
+    return f"{versions} {sys.implementation.cache_tag} {processor} {settings}"

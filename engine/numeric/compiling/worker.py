@@ -1,4 +1,4 @@
-"""A process that compiles kernels into the store. It answers each line, a job, with a line."""
+"""A process that compiles kernels into the store. It echoes each line, a job, when it is done."""
 
 import gc
 import os
@@ -29,7 +29,7 @@ def main() -> None:
     for line in sys.stdin:
         with suppress(Exception):  # whoever calls the kernel compiles it then, and hears the fault
             _compile(Job(line.strip()))
-        print(file=answers, flush=True)
+        print(f"\n{line.strip()}", file=answers, flush=True)
 
 
 def _compile(job: Job) -> None:

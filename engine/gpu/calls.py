@@ -16,6 +16,8 @@ _RENDERER = 0x1F01
 _VERSION = 0x1F02
 _COLOR = 0x1800
 _DEPTH = 0x1801
+_RGBA = 0x1908
+_UNSIGNED_BYTE = 0x1401
 _MOST_ERRORS = 8  # a context that is lost may report one for ever
 _ERRORS = {
     0x500: "GL_INVALID_ENUM",
@@ -88,6 +90,14 @@ class Calls:
             (integers if attachment.dtype.startswith("u") else floats)(_COLOR, number, zeros)
         if buffer.depth_attachment is not None:
             floats(_DEPTH, 0, ctypes.byref(c_float(1.0)))
+
+    def read_window(self, screen: moderngl.Framebuffer) -> bytes:
+        """RGBA, of its viewport. `screen.read()` names an attachment, which a window lacks."""
+        screen.use()
+        pixels = ctypes.create_string_buffer(4 * screen.viewport[2] * screen.viewport[3])
+        read = self._function("glReadPixels", None, *[c_int] * 4, c_uint, c_uint, c_void_p)
+        read(*screen.viewport, _RGBA, _UNSIGNED_BYTE, pixels)
+        return pixels.raw
 
     def release(self) -> None:
         """moderngl asks this of a loader. The context itself is its window's."""

@@ -1,7 +1,7 @@
 """Shader files with `#include`, whose compile errors name the file and line."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -63,6 +63,7 @@ class ShaderLibrary:
     """Compiles each program once. A name is a path without suffix, absolute or in shaders/."""
 
     def __init__(self, ctx: moderngl.Context) -> None:
+        self.before_compiling: Callable[[], None] | None = None
         self._ctx = ctx
         self._compiled: dict[_Key, Any] = {}
         self._stamps: dict[_Key, dict[Path, int]] = {}
@@ -96,6 +97,8 @@ class ShaderLibrary:
         return bool(stale), list(dict.fromkeys(errors))
 
     def _compile(self, key: _Key) -> Any:
+        if self.before_compiling is not None:
+            self.before_compiling()
         name, version, defines = key
         files = {"": SHADER_FOLDER / name} if name.endswith(".comp") else _stage_files(name)
         self._stamps.setdefault(key, {file: stamp_of(file) for file in files.values()})

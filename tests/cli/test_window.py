@@ -111,6 +111,43 @@ def test_a_visit(open_window):
     assert window.process.wait(60) == 0
 
 
+# After a long task, the key x asks for a new shader, which takes until the file "go" comes.
+SLOW_SHADER = """
+import time
+from pathlib import Path
+from cavitas.components import Graphics, Session
+from cavitas.engine.runtime.background import Task
+
+def setup(app):
+    app.world.resource(Session).tasks["Waiting"] = Task()
+    time.sleep(0.4)
+
+    def compile_one(app):
+        time.sleep(0.4)
+        app.world.resource(Graphics).gpu.shaders.program("screen/overlay", 410, "NEW")
+        while not Path("go").exists():
+            time.sleep(0.05)
+
+    app.bind_keys({"x": compile_one}, "Compile a shader")
+"""
+
+
+def test_the_window_says_that_it_compiles_a_shader(open_window, tmp_path):
+    (tmp_path / "slow.py").write_text(SLOW_SHADER)
+    window = open_window(DEMO_PDB, "--size", "480x360", "--style", "tube", "--plugin", "slow.py")
+    until(lambda: window.picture()[150:200, 300:400].std() > 10)  # the molecule
+    window.xdotool("mousemove", 700, 500)
+    top = np.s_[:30, 250:480]
+    before = window.picture()[top]
+    window.xdotool("key", "x")
+    until(lambda: "Compiling shader 1" in window.title())
+    until(lambda: (window.picture()[top] != before).any())
+    assert window.picture()[150:200, 300:400].std() > 10
+    (tmp_path / "go").touch()
+    until(lambda: "1hpv" in window.title() and (window.picture()[top] == before).all())
+    assert "OpenGL" not in window.title()
+
+
 def test_a_days_work(open_window, tmp_path, cache):
     """Add a trajectory, use its plots, find, hide and undo, and leave without saving."""
     (tmp_path / "spy.py").write_text(SPY)

@@ -35,7 +35,7 @@ def warm(folder: Path) -> None:
 def first_run(folder: Path, *source: Path) -> float:
     """With no kernel and no shader compiled."""
     empty = tempfile.mkdtemp(dir=folder)
-    command = "-m", "cavitas", "render", *source, "-o", folder / "a.png"
+    command: list[str | Path] = ["-m", "cavitas", "render", *source, "-o", folder / "a.png"]
     return seconds(*command, NUMBA_CACHE_DIR=empty, MESA_SHADER_CACHE_DIR=empty)
 
 

@@ -14,10 +14,6 @@ _FATAL = {
 }
 
 
-def opengl_context(app: App) -> None:
-    app.world.resource(Graphics).gpu.check_usable()
-
-
 def setup(app: App) -> None:
     read_at = 0.0
     told: set[str] = set()
@@ -40,5 +36,4 @@ def setup(app: App) -> None:
                     error,
                 )
 
-    app.add_system(opengl_context, Phase.INPUT)
     app.add_system(opengl_errors, Phase.PICK, after=["finish"])

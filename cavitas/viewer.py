@@ -175,6 +175,7 @@ class Viewer:
 
     def step(self, dt: float = 0.0, inputs: Iterable[object] = ()) -> None:
         """Run every system once, `dt` seconds after the last step."""
+        self.gpu.check_usable()
         self._check_open()
         if (
             self._pushed is not None

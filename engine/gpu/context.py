@@ -70,7 +70,7 @@ class Gpu:
         """Calls to a context that is not this thread's do nothing, or crash, or spoil another."""
         if _current is None or _current.ctx is not self.ctx:
             raise GraphicsError(
-                "A window has since taken the place of this viewer's OpenGL context. "
+                "This viewer's OpenGL context has gone, since a window was opened or closed. "
                 "Make a new Viewer, or open the window first."
             )
         if threading.current_thread() is not self.thread:

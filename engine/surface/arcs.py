@@ -9,12 +9,13 @@ from ..numeric.arrays import Bools, Doubles, Ints
 from ..numeric.grid import Grid, near, room
 from ..numeric.kernels import helper, in_blocks, kernel
 from ..numeric.vectors import dot, load, scale, store, sub
-from .contour import INCONSISTENT, NO_CAP, Contour, new_contour, trace
+from .contour import INCONSISTENT, NO_CAP, Contour, new_contour, trace, zero
 from .spherical import ARC_COLUMNS, make_arc, put_arc
 
 _SIZE_CLASSES = 64
 _BURIED = -2
-_HIDERS = 8  # the largest caps on an atom, within which others are sought
+_USUAL_ARCS = 5  # to an atom, for which there is room from the start; a protein has 3 to 4.5
+_HIDERS = 5  # the largest caps on an atom, within which others are sought
 
 
 class Spheres(NamedTuple):
@@ -47,7 +48,8 @@ class _Neighbours(NamedTuple):
 def find_arcs(spheres: Spheres, grid: Grid) -> Arcs | None:
     """Trace every atom. None if rounding broke a contour."""
     blocks = in_blocks(lambda start, stop: _trace(spheres, grid, start, stop), len(spheres.radii))
-    counts, atoms, shapes = (np.concatenate(part) for part in zip(*blocks, strict=True))
+    parts = zip(*blocks, strict=True)
+    counts, atoms, shapes = blocks[0] if len(blocks) == 1 else map(np.concatenate, parts)
     if (counts == INCONSISTENT).any():
         return None
     first = np.zeros(len(counts) + 1, np.int32)
@@ -67,9 +69,9 @@ def _trace(spheres: Spheres, grid: Grid, start: int, stop: int) -> tuple[Ints, I
         np.empty(most),
     )
     counts = np.empty(stop - start, np.int32)
-    atoms = np.empty((4 * (stop - start), 4), np.int32)
+    atoms = np.empty((_USUAL_ARCS * (stop - start), 4), np.int32)
     shapes = np.empty((len(atoms), ARC_COLUMNS))
-    total = 0
+    total = zero()
     for atom in range(start, stop):
         count = _trace_atom(spheres, grid, atom, neighbours, contour)
         counts[atom - start] = count
@@ -99,9 +101,10 @@ def _trace_atom(
 def _find_caps(spheres: Spheres, grid: Grid, atom: int, neighbours: _Neighbours) -> int:
     centre = load(spheres.centres, atom)
     radius = spheres.radii[atom]
-    caps = 0
+    per_diameter = 1 / (2 * radius)
+    caps = zero()
     for slot in range(near(grid, centre, neighbours.found)):
-        other = neighbours.found[slot]
+        other = np.uint32(neighbours.found[slot])
         offset = sub(load(spheres.centres, other), centre)
         other_radius = spheres.radii[other]
         square = dot(offset, offset)
@@ -112,17 +115,17 @@ def _find_caps(spheres: Spheres, grid: Grid, atom: int, neighbours: _Neighbours)
                 return _BURIED
             continue
         inverse = 1 / math.sqrt(square)
-        height = (square + (radius - other_radius) * (radius + other_radius)) * inverse / radius / 2
+        rise = (square + (radius - other_radius) * (radius + other_radius)) * per_diameter
         store(neighbours.caps, caps, 0, scale(offset, inverse))
-        neighbours.caps[caps, 3] = min(max(height, -1.0), 1.0)
+        neighbours.caps[caps, 3] = min(max(rise * inverse, -1.0), 1.0)
         neighbours.found[caps] = other
         caps += 1
     return caps
 
 
 @helper
-def _size_class(height: float) -> int:
-    return min(int((height + 1) * (_SIZE_CLASSES / 2)), _SIZE_CLASSES - 1)
+def _size_class(height: float) -> np.uint32:
+    return np.uint32(min(int((height + 1) * (_SIZE_CLASSES / 2)), _SIZE_CLASSES - 1))
 
 
 @helper
@@ -133,11 +136,13 @@ def _sort_caps(neighbours: _Neighbours, caps: int, contour: Contour) -> None:
         classes[size] = 0
     for cap in range(caps):
         classes[_size_class(neighbours.caps[cap, 3]) + 1] += 1
-    for size in range(1, len(classes)):
-        classes[size] += classes[size - 1]
+    total = 0
+    for size in range(len(classes)):
+        total += classes[size]
+        classes[size] = total
     for cap in range(caps):
         size = _size_class(neighbours.caps[cap, 3])
-        slot = classes[size]
+        slot = np.uint32(classes[size])
         classes[size] += 1
         store(contour.caps, slot, 0, load(neighbours.caps, cap))
         contour.caps[slot, 3] = neighbours.caps[cap, 3]
@@ -147,7 +152,7 @@ def _sort_caps(neighbours: _Neighbours, caps: int, contour: Contour) -> None:
 @helper
 def _drop_hidden_caps(neighbours: _Neighbours, caps: int, contour: Contour) -> int:
     """Half of the caps lie wholly within one of the largest, and change nothing. Count the rest."""
-    kept = 0
+    kept = zero()
     for cap in range(caps):
         axis = load(contour.caps, cap)
         height = contour.caps[cap, 3]

@@ -11,6 +11,8 @@ from .arcs import Arcs
 from .contour import NO_CAP
 from .spherical import ARC_COLUMNS, arc_at, encloses, midpoint, put_arc
 
+_SAME_ANGLE = 1e-3  # radians, by which an arc and its twin may differ
+
 
 class Graph(NamedTuple):
     """Arcs in the order of their convex patches, and within a patch loop by loop.
@@ -51,10 +53,11 @@ def join(arcs: Arcs) -> Graph | None:
 
 @helper
 def _find(arcs: Arcs, atom: int, other: int, third: int) -> int:
-    for arc in range(arcs.first[atom], arcs.first[atom + 1]):
-        if arcs.atoms[arc, 1] == other and arcs.atoms[arc, 2] == third:
-            return arc
-    return -1
+    """An atom's arc, or -1. Leaving the loop early would cost more than it saves."""
+    found = -1
+    for arc in range(np.uint32(arcs.first[atom]), np.uint32(arcs.first[atom + 1])):
+        found = arc if (arcs.atoms[arc, 1] == other) & (arcs.atoms[arc, 2] == third) else found
+    return found
 
 
 @kernel
@@ -71,10 +74,13 @@ def _link(arcs: Arcs, following: Ints, twin: Ints, start: int, stop: int) -> boo
         if following[arc] < 0 or twin[arc] < 0 or reached[following[arc] - first]:
             return False
         reached[following[arc] - first] = True
-        same_end = arcs.atoms[twin[arc], 3] == arcs.atoms[arc, 2]
-        if not same_end or abs(arcs.shapes[arc, 11] - arcs.shapes[twin[arc], 11]) > 1e-3:
+        if arcs.atoms[twin[arc], 3] != arcs.atoms[arc, 2]:
             return False
-    return True
+    unlike = 0.0  # in a loop of its own, where the twins can be fetched from memory side by side
+    for arc in range(first, arcs.first[stop]):
+        half = arc_at(arcs.shapes, arc).half
+        unlike = max(unlike, abs(half - arc_at(arcs.shapes, twin[arc]).half))
+    return unlike <= _SAME_ANGLE
 
 
 @kernel

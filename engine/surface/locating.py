@@ -24,11 +24,10 @@ def locate(surface: SurfaceGeometry, points: Doubles) -> Ints:
     if not len(spheres.radii):
         return np.full(len(points), OUTER, np.int32)
     grid = make_grid(spheres.centres, spheres.radii.max() + spheres.probe)
-    first = np.searchsorted(graph.patch_atom, np.arange(len(spheres.radii) + 1)).astype(np.int32)
-    patches = _nearest_patches(
-        spheres, graph, grid, first, np.ascontiguousarray(points - surface.origin)
-    )
-    return np.where(patches < 0, MOLECULE, surface.patch_region[patches]).astype(np.int32)
+    first = np.zeros(len(spheres.radii) + 1, np.int32)  # each atom's range of patches
+    np.cumsum(np.bincount(graph.patch_atom, minlength=len(spheres.radii)), out=first[1:])
+    places = np.ascontiguousarray(points - surface.origin)
+    return _nearest_regions(spheres, graph, surface.patch_region, grid, first, places)
 
 
 def in_cavities(surface: SurfaceGeometry, points: Doubles) -> Ints:
@@ -72,29 +71,48 @@ def _gap(spheres: Spheres, atom: int, point: Vec) -> float:
 
 
 @kernel
-def _nearest_patches(
-    spheres: Spheres, graph: Graph, grid: Grid, first: Ints, points: Doubles
+def _nearest_regions(
+    spheres: Spheres, graph: Graph, region: Ints, grid: Grid, first: Ints, points: Doubles
 ) -> Ints:
+    """The region of the nearest patch. It is often known long before that patch is."""
     found = np.empty(room(grid), np.int32)
-    patches = np.full(len(points), -1, np.int32)
+    gaps = np.empty(len(found))
+    regions = np.empty(len(points), np.int32)
     for row in range(len(points)):
         point = load(points, row)
         count = near(grid, point, found)
         gap = math.inf
+        nearest = 0
         for slot in range(count):
-            gap = min(gap, _gap(spheres, found[slot], point))
+            gaps[slot] = _gap(spheres, found[slot], point)
+            nearest = slot if gaps[slot] < gap else nearest
+            gap = min(gap, gaps[slot])
         if gap > spheres.probe:  # far out in the open, where the grid does not reach
             count = 1
+            nearest = 0
             for atom in range(len(spheres.radii)):
                 if _gap(spheres, atom, point) <= gap:
                     found[0] = atom
-                    gap = _gap(spheres, atom, point)
+                    gap = gaps[0] = _gap(spheres, atom, point)
         least = spheres.probe if gap < 0 else math.inf
-        for atom in found[:count]:
-            for patch in range(first[atom], first[atom + 1]):
-                if abs(_gap(spheres, atom, point)) < least:
+        best = MOLECULE
+        is_contested = False
+        # The first sweep passes over the best region's other patches. If another region then
+        # comes nearer, a second sweep tries them all.
+        for sweep in range(2):
+            for step in range(count):
+                slot = nearest + step - (count if nearest + step >= count else 0)
+                if abs(gaps[slot]) >= least:
+                    continue
+                for patch in range(first[found[slot]], first[found[slot] + 1]):
+                    if sweep == 0 and region[patch] == best:
+                        continue
                     distance = abs(patch_distance(spheres, graph, patch, point))
                     if distance < least:
-                        patches[row] = patch
+                        is_contested |= best != MOLECULE
+                        best = region[patch]
                         least = distance
-    return patches
+            if not is_contested:
+                break
+        regions[row] = best
+    return regions

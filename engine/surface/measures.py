@@ -18,7 +18,7 @@ from .contour import NO_CAP, Contour, new_contour, trace
 from .graph import Graph
 from .probes import Probes, contact
 from .regions import OUTER
-from .spherical import ARC_COLUMNS, Arc, arc_at, circle_radius
+from .spherical import ARC_COLUMNS, Arc, angle_of, arc_at, circle_radius
 from .torus import Torus, torus_of
 
 # A concave triangle is summed from its corners unless it is nearly a hemisphere, where 1 and the
@@ -97,7 +97,8 @@ def _sum_rolled(
         _add_spherical(sums, patch - start, ball, spread)
         for arc in range(first, last):
             if arc < graph.twin[arc]:
-                _add_torus(sums, patch - start, torus_of(spheres, graph, arc), pivot)
+                torus = torus_of(spheres, graph, arc)
+                _add_torus(sums, patch - start, torus, arc_at(graph.shapes, arc), pivot)
     return sums
 
 
@@ -198,7 +199,8 @@ def _boundary(shapes: Doubles, following: Ints, first: int, stop: int) -> tuple[
             arriving = cross(after.start, arc.axis)
             leaving = cross(after.start, after.axis)
             sine = abs(dot(cross(arriving, leaving), after.start))
-            bending += math.atan2(sine, dot(arriving, leaving))
+            cosine, sine, _ = unit((dot(arriving, leaving), sine, 0.0))
+            bending += angle_of(cosine, sine)
     return loops, bending
 
 
@@ -210,10 +212,13 @@ def _add(sums: Doubles, row: int, area: float, flux: float, moment: Vec) -> None
 
 
 @helper
-def _sweep(middle: Vec, side: Vec, half: float, vector: Vec) -> tuple[Vec, Vec]:
-    """∫ e and ∫ e (e·vector), for the unit vector e turning from -half to half about `middle`."""
-    sine = math.sin(half)
-    cosine = math.cos(half)
+def _sweep(arc: Arc, vector: Vec) -> tuple[Vec, Vec]:
+    """∫ e and ∫ e (e·vector) along an arc, for the unit vector e from its axis towards it."""
+    middle = arc.middle
+    half = arc.half
+    side = cross(arc.axis, middle)
+    cosine = arc.cos_half
+    sine = dot(side, unit(along(arc.start, arc.axis, -arc.height)))
     forward = scale(middle, (half + sine * cosine) * dot(middle, vector))
     return scale(middle, 2 * sine), along(forward, side, (half - sine * cosine) * dot(side, vector))
 
@@ -225,7 +230,7 @@ def _arc_terms(arc: Arc, centre: Vec) -> tuple[Vec, Vec]:
     h = arc.height
     s = circle_radius(arc)
     angle = 2 * arc.half
-    e, ee = _sweep(arc.middle, cross(n, arc.middle), arc.half, centre)
+    e, ee = _sweep(arc, centre)
     mean = scale(along(scale(n, s * s * angle), e, -h * s), -0.5)
     mixed = along(scale(n, dot(e, centre)), e, dot(n, centre))
     square = along(scale(n, angle * dot(n, centre)), ee, -1.0)
@@ -260,7 +265,7 @@ def _within_triangle(spheres: Spheres, probes: Probes, probe: int, centre: Vec) 
     cosines = 1 + dot(a, b) + dot(b, c) + dot(c, a)
     if cosines < _WELL_SHAPED:
         return _Spread(-1.0, mean, second)
-    angle = 2 * math.atan2(abs(dot(a, cross(b, c))), cosines)
+    angle = 2 * math.atan(abs(dot(a, cross(b, c))) / cosines)
     for side in range(3):
         normal = load(probes.sides, probe, 3 * side)
         chord = length(sub(b, a))
@@ -286,7 +291,7 @@ def _add_spherical(sums: Doubles, row: int, ball: _Ball, spread: _Spread) -> Non
 
 
 @helper
-def _add_torus(sums: Doubles, row: int, torus: Torus, pivot: Vec) -> None:
+def _add_torus(sums: Doubles, row: int, torus: Torus, arc: Arc, pivot: Vec) -> None:
     """A spindle torus has no surface between its two cusps, and so has two bands."""
     low = torus.low / torus.tube
     high = torus.high / torus.tube
@@ -295,11 +300,13 @@ def _add_torus(sums: Doubles, row: int, torus: Torus, pivot: Vec) -> None:
         start = max(low, cusp) if band == 1 else low
         end = min(high, -cusp) if band == 0 and cusp > 0 else high
         if start < end:
-            _add_band(sums, row, torus, sub(torus.centre, pivot), start, end)
+            _add_band(sums, row, torus, arc, sub(torus.centre, pivot), start, end)
 
 
 @helper
-def _add_band(sums: Doubles, row: int, torus: Torus, c: Vec, low: float, high: float) -> None:
+def _add_band(
+    sums: Doubles, row: int, torus: Torus, arc: Arc, c: Vec, low: float, high: float
+) -> None:
     """The part of a torus between two sines of the angle θ across its tube, 0 at the waist."""
     radius = torus.radius
     tube = torus.tube
@@ -321,7 +328,7 @@ def _add_band(sums: Doubles, row: int, torus: Torus, c: Vec, low: float, high: f
     # x = c + axis tube sin θ + ρ e and n = e cos θ − axis sin θ, so x·n = even + (c·e) cos θ,
     # where even = radius cos θ − tube − rise sin θ.
     angle = 2 * torus.half
-    e, ee = _sweep(torus.middle, cross(torus.axis, torus.middle), torus.half, c)
+    e, ee = _sweep(arc, c)
     rise = dot(c, torus.axis)
     even = radius * cos - tube * whole - rise * sin
     even_cos = radius * cos_cos - tube * cos - rise * cos_sin

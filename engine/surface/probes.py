@@ -9,6 +9,7 @@ from ..numeric.grid import Grid, make_grid, near, room
 from ..numeric.kernels import helper, in_blocks, kernel
 from ..numeric.vectors import Vec, along, cross, dot, length, load, scale, store, sub, unit
 from .arcs import Spheres
+from .contour import zero
 from .graph import Graph
 from .spherical import arc_at
 
@@ -96,7 +97,7 @@ def _find_cuts(
     found = np.empty(room(grid), np.int32)
     counts = np.zeros(stop - start, np.int32)
     cuts = np.empty((stop - start + 1, 4))
-    total = 0
+    total = zero()
     for probe in range(start, stop):
         if not _dips(spheres, probes, probe):
             continue

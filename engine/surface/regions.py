@@ -12,6 +12,7 @@ from ..numeric.arrays import Doubles, Ints
 from ..numeric.kernels import helper, kernel
 from ..numeric.vectors import Vec, along, dot, load, sub, unit
 from .arcs import Spheres
+from .contour import zero
 from .graph import Graph
 from .spherical import encloses
 
@@ -25,7 +26,7 @@ def label_regions(spheres: Spheres, graph: Graph) -> tuple[Ints, int]:
     shell = _shells(graph)
     top = _top_patches(spheres, graph, shell)
     region = np.full(len(shell), -1, np.int32)
-    cavities = 0
+    cavities = zero()
     for patch in range(len(shell)):
         if shell[patch] == patch and not _faces_outwards(graph, shell, top[patch]):
             cavities += 1

@@ -10,12 +10,11 @@ import numpy as np
 
 from ..numeric.arrays import Doubles, Floats, Ints
 from .build import SurfaceGeometry
+from .carrying import carry
 from .locating import locate
 from .measures import Measures, measure
 
 _SAMPLES = 32  # probe positions to a cavity, at most
-_PARTNERS = 6  # wall atoms that each is compared with
-_ROUNDS = 3  # of reweighting, by which wall atoms that move on their own are ignored
 
 
 class Groups(NamedTuple):
@@ -100,47 +99,10 @@ def _overlaps(here: Snapshot, there: Snapshot) -> list[tuple[int, int, float]]:
     return list(zip(own.tolist(), other.tolist(), shares.tolist(), strict=True))
 
 
-def _steadiness(old: Doubles, new: Doubles, starts: Ints, owner: Ints) -> Doubles:
-    """Near 1 for an atom that keeps its distances to others of its wall, near 0 for a stray."""
-    sizes = np.bincount(owner)[owner]
-    first = starts[owner]
-    steps = 1 + np.arange(_PARTNERS)[:, None] * (sizes - 1) // _PARTNERS
-    others = first + (np.arange(len(owner)) - first + steps) % sizes
-
-    def distances(points: Doubles) -> Doubles:
-        offsets = points.take(others, axis=1) - points[:, None]
-        return np.asarray(np.sqrt((offsets * offsets).sum(axis=0)))
-
-    return np.asarray((1 / (1 + (distances(new) - distances(old)) ** 2)).mean(axis=0) ** 2)
-
-
 def _carry(here: Snapshot, there: Snapshot, points: Doubles, regions: Ints) -> Doubles:
-    """Move points by the turn, shift and swelling that best fit their cavities' walls.
-
-    Positions have a row to an axis here, since numpy is slow along rows of three.
-    """
-    atoms = here.lining.values[here.lining.first[1] :]
-    starts = here.lining.first[1:-1] - here.lining.first[1]
-    owner = here.lining.owners()[here.lining.first[1] :] - 1
-    old = np.array(here.positions.take(atoms, axis=0).T, np.float64, order="C")
-    new = np.array(there.positions.take(atoms, axis=0).T, np.float64, order="C")
-    weights = _steadiness(old, new, starts, owner)
-
-    def total(values: Doubles) -> Doubles:
-        return np.asarray(np.add.reduceat(weights * values, starts, axis=-1))
-
-    for _ in range(_ROUNDS):
-        weights /= np.add.reduceat(weights, starts)[owner]
-        source = total(old)
-        target = total(new)
-        before = old - source.take(owner, axis=1)
-        after = new - target.take(owner, axis=1)
-        left, sizes, right = np.linalg.svd(total(before[:, None] * after).transpose(2, 0, 1))
-        left[:, :, 2] *= np.sign(np.linalg.det(left @ right))[:, None]
-        swelling = sizes.sum(axis=1) / total((before * before).sum(axis=0))
-        motion = (left @ right).transpose(1, 2, 0) * swelling
-        misfit = (before[:, None] * motion.take(owner, axis=2)).sum(axis=0) - after
-        weights = 1 / (1 + (misfit * misfit).sum(axis=0))  # Cauchy's, on a scale of 1 Å
-    offsets = points.T - source.take(regions - 1, axis=1)
-    moved = (offsets[:, None] * motion.take(regions - 1, axis=2)).sum(axis=0)
-    return np.asarray(moved + target.take(regions - 1, axis=1)).T
+    """Move points with the walls of their cavities."""
+    skipped = here.lining.first[1]  # the atoms of the outer surface
+    atoms = here.lining.values[skipped:]
+    old = here.positions.take(atoms, axis=0).astype(np.float64)
+    new = there.positions.take(atoms, axis=0).astype(np.float64)
+    return carry(old, new, here.lining.first - skipped, points, regions)

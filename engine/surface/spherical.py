@@ -43,11 +43,26 @@ def put_arc(table: Doubles, row: int, arc: Arc) -> None:
 def make_arc(axis: Vec, height: float, start: Vec, end: Vec, whole: bool) -> Arc:
     radial = unit(along(start, axis, -height))
     tangent = cross(radial, axis)
-    half = 0.5 * math.atan2(dot(sub(end, start), tangent), dot(end, radial))
-    if whole or half < 0:
-        half = math.pi if whole else half + math.pi
-    middle = along(scale(radial, math.cos(half)), tangent, math.sin(half))
-    return Arc(axis, height, middle, math.cos(half), start, half)
+    x = dot(end, radial)
+    y = dot(sub(end, start), tangent)
+    # (x, y) lies at twice the angle of either of these, and each is exact where the other is not.
+    size = math.sqrt(x * x + y * y)
+    cosine, sine, _ = unit((size + x, y, 0.0) if x > 0 else (y, size - x, 0.0))
+    if whole:
+        cosine = -1.0
+        sine = 0.0
+    cosine = -cosine if sine < 0 else cosine
+    sine = abs(sine)
+    middle = along(scale(radial, cosine), tangent, sine)
+    return Arc(axis, height, middle, cosine, start, angle_of(cosine, sine))
+
+
+@helper
+def angle_of(cosine: float, sine: float) -> float:
+    """Of a unit vector whose sine is not negative. atan2 would take twice as long."""
+    acute = math.asin(min(abs(cosine), sine))  # of the smaller, where asin is exact
+    acute = acute if sine < abs(cosine) else math.pi / 2 - acute
+    return acute if cosine > 0 else math.pi - acute
 
 
 @helper

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..numeric.kernels import helper
-from ..numeric.vectors import Vec, along, load
+from ..numeric.vectors import Vec, along, dot, load, sub
 from .arcs import Spheres
 from .graph import Graph
 from .spherical import arc_at, circle_radius
@@ -28,11 +28,13 @@ class Torus(NamedTuple):
 @helper
 def torus_of(spheres: Spheres, graph: Graph, row: int) -> Torus:
     arc = arc_at(graph.shapes, row)
-    twin = arc_at(graph.shapes, graph.twin[row])
     atom = graph.atoms[row, 0]
+    other = graph.atoms[row, 1]
     tube = spheres.probe
     size = spheres.radii[atom]
     centre = along(load(spheres.centres, atom), arc.axis, size * arc.height)
     low = -tube * arc.height
-    high = tube * twin.height
+    # This is the twin arc's height, which lies too far away in memory to be worth fetching.
+    beyond = dot(sub(load(spheres.centres, other), centre), arc.axis) / spheres.radii[other]
+    high = tube * min(max(beyond, -1.0), 1.0)
     return Torus(centre, arc.axis, arc.middle, arc.half, size * circle_radius(arc), tube, low, high)

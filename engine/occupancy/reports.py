@@ -28,7 +28,8 @@ def occupancy_table(out: TextIO, run: Run) -> None:
         print(f"It holds {inside:.1f} of {selected:.1f} selected atoms in the mean.", file=out)
     if sampler.is_density:
         key = "atoms"
-        heading = f"atoms within {SITE_RADIUS:g} Å"
+        is_coarse = grid["spacing"] > SITE_RADIUS
+        heading = "atoms in the cube" if is_coarse else f"atoms within {SITE_RADIUS:g} Å"
     else:
         key = "volume"
         heading = f"Å³ filled in {OFTEN:.0%} of frames"

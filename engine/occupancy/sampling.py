@@ -18,7 +18,8 @@ from .lattice import lattice_around, pack
 NO_ALIGNMENT = "none"
 _FEWEST_ANCHORS = 6  # fewer may lie nearly on a line
 _BLURRED = 5.0  # Å of RMSD
-_TRIED = 100  # moved atoms, at most, by which a frame's box is checked
+_WITNESSES = 4000  # atoms, at most, by which a frame's box is checked
+_TRIED = 100  # of those that it moves
 _OVERLAPPING = 3  # of those
 
 _log = logging.getLogger("cavitas")
@@ -82,10 +83,11 @@ class Sampler:
             centres = self._imaged(atoms, fit, warnings)
             points = self.lattice.cubes_of(centres)
             record = {"selected": len(atoms), "inside": len(points)}
-            if len(points) < len(atoms) and not self._solvent[atoms.rows].any():
+            solute = centres[~self._solvent[atoms.rows]]
+            if missing := len(solute) - len(self.lattice.cubes_of(solute)):
                 warnings["outside"] = (
-                    f"In frame {atoms.frame}, {len(atoms) - len(points)} of the {len(atoms)} atoms "
-                    "lie outside the map, and are not counted. Raise --margin to hold them."
+                    f"In frame {atoms.frame}, {missing} of the {len(atoms)} atoms lie outside "
+                    "the map, and are not counted. Raise --margin to hold them."
                 )
             if not self.is_density:
                 points = self.lattice.within(centres, atoms.radii)
@@ -116,23 +118,36 @@ class Sampler:
         places = fit.moved(atoms.positions)
         if self._imager is None or atoms.box is None:
             return places
-        imaged = self._imager.nearest(places, atoms.box @ fit.turn)
-        moved = np.flatnonzero((np.abs(imaged - places) > 1).any(axis=1) & self._heavy[atoms.rows])
-        if len(moved) >= _OVERLAPPING:
-            tried = (imaged[moved[:: len(moved) // _TRIED + 1]] - fit.shift) @ fit.turn.T
-            others = atoms.molecule.positions.compress(self._heavy, axis=0)
-            if count_overlaps(tried, others) >= _OVERLAPPING:
-                warnings["false box"] = (
-                    f"In frame {atoms.frame} periodic images land on other atoms, so the box does "
-                    "not fit the coordinates. If the trajectory was superposed after it was "
-                    "wrapped, add --no-wrap."
-                )
+        box = atoms.box @ fit.turn
+        imaged = self._imager.nearest(places, box)
+        if _has_moved(places, imaged).any() and self._box_is_false(atoms, fit, self._imager, box):
+            warnings["false box"] = (
+                f"In frame {atoms.frame} periodic images land on other atoms, so the box does "
+                "not fit the coordinates. If the trajectory was superposed after it was "
+                "wrapped, add --no-wrap."
+            )
         if not np.array_equal(atoms.mask, self.first.mask):
             warnings["moving selection"] = (
-                "The selection is made before atoms are brought to their periodic images, so it "
-                "misses those across the box. To map only a part, use --around and --margin."
+                "The selection is made on each frame as it is read, before it is superposed, and "
+                "misses atoms across the box. To map only a part, use --around and --margin."
             )
         return imaged
+
+    def _box_is_false(self, atoms: Atoms, fit: _Fit, imager: Imager, box: Doubles) -> bool:
+        """The solvent bears witness too, since a few ions or a ligand seldom land on an atom."""
+        positions = atoms.molecule.positions
+        witnesses = np.flatnonzero(self._heavy & (self._solvent | atoms.mask))
+        places = fit.moved(positions[witnesses[:: len(witnesses) // _WITNESSES + 1]])
+        imaged = imager.nearest(places, box)
+        moved = imaged[_has_moved(places, imaged)]
+        if len(moved) < _OVERLAPPING:
+            return False
+        tried = (moved[:: len(moved) // _TRIED + 1] - fit.shift) @ fit.turn.T
+        return count_overlaps(tried, positions.compress(self._heavy, axis=0)) >= _OVERLAPPING
+
+
+def _has_moved(places: Doubles, imaged: Doubles) -> Bools:
+    return np.asarray((np.abs(imaged - places) > 1).any(axis=1))
 
 
 def _fitted_rows(first: Atoms, align: str | None) -> Ints:

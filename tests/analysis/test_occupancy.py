@@ -245,9 +245,26 @@ def test_a_box_that_no_longer_fits_is_warned_of(tmp_path, caplog):
         universe.load_new(
             np.vstack([HELIX, water @ turn + 10.7])[None], dimensions=[34.1] * 3 + [90] * 3
         )
-        caplog.clear()
-        find_occupancy(universe, margin=14)
-        assert ("--no-wrap" in caplog.text) == is_warned
+        for select in (None, "water and resid 1 11"):  # two corners are too few to show it
+            caplog.clear()
+            find_occupancy(universe, select=select, margin=14)
+            assert ("--no-wrap" in caplog.text) == is_warned
+
+
+def test_a_solute_outside_the_map_is_warned_of_beside_solvent_too(tmp_path, caplog):
+    *files, _ = simulate(tmp_path, BOUND[None])
+    find_occupancy(*files, select="water", around="protein and resid 1", margin=2)
+    assert "outside" not in caplog.text
+    find_occupancy(*files, select="water or resid 16", around="protein and resid 1", margin=2)
+    assert "1 of the 3 atoms lie outside" in caplog.text
+
+
+def test_a_moving_selection_may_be_empty_in_some_frames(tmp_path):
+    waters = np.tile(BOUND[:1], (4, 1, 1))
+    waters[[0, 2]] += (9, 0, 0)
+    *files, _ = simulate(tmp_path, waters)
+    found = find_occupancy(*files, select="water and around 5 protein")
+    assert found.selected.tolist() == [0, 1, 0, 1] and found.values.sum() == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize(

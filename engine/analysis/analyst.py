@@ -52,8 +52,6 @@ class Analyst:
                 on_failure.callback(poses.frames.close)
                 self.molecule = with_poses(self.molecule, poses, job.poses)
                 on_failure.pop_all()
-        if job.rows is not None:
-            self._allowed = np.isin(np.arange(self.molecule.topology.atom_count), job.rows)
         usual = job.analysis.usual_atoms(job.values) if self._allowed is None else _EVERY_ATOM
         self._wanted = usual if job.select is None else job.select
         self._fixed: Bools | None = None
@@ -70,15 +68,18 @@ class Analyst:
     def close(self) -> None:
         self.molecule.frames.close()
 
-    def portable_job(self) -> Job:
-        """For another process. Pickling a Universe can rewind it, so its files go if they can."""
-        origin = None if self.job.group is None else self.molecule.origin()
-        if origin is None:
+    def job_on_files(self) -> Job | None:
+        """For another process, which reads the frames itself. None if they are in no file."""
+        group = self.job.group
+        if group is None:
             return self.job
-        file, trajectories, subset = origin
-        rows = None if self._allowed is None else tuple(np.flatnonzero(self._allowed).tolist())
-        molecule = replace(self.job.molecule, file=file, trajectory=trajectories, subset=subset)
-        return replace(self.job, molecule=molecule, group=None, rows=rows)
+        from ..molecule.universes import Reopened, files_of
+
+        # A Universe of one frame is measured as it stands, with whatever a script has moved.
+        if len(self.molecule.frames) == 1 or not (files := files_of(group.universe)):
+            return None
+        molecule = replace(self.job.molecule, file=files[0], trajectory=files[1:])
+        return replace(self.job, molecule=molecule, group=Reopened(group))
 
     def atoms(self, frame: int) -> Atoms:
         """The chosen ones, superposed and in their assembly."""

@@ -26,19 +26,17 @@ def spans_of(start: int, stop: int, workers: int) -> list[tuple[int, int]]:
 
 def pack_job(job: Job) -> bytes:
     """A plugin's analysis travels with its code, so workers do not need its file."""
-    import cloudpickle  # it comes with Dask
+    import cloudpickle
 
     poses = job.poses and job.poses.absolute()
     job = replace(job, molecule=with_absolute_paths(job.molecule), poses=poses)
-    settings = vars(job) | {"analysis": job.analysis.name}
-    digests = fingerprints(job.files)
+    settings = dict(vars(job))
     if is_built_in(job.analysis):
-        return pickle.dumps((settings, digests))
-    module = sys.modules.get(job.analysis.function.__module__)
-    if module is not None:
+        settings["analysis"] = job.analysis.name
+    elif (module := sys.modules.get(job.analysis.function.__module__)) is not None:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps((vars(job), digests)))
+        return bytes(cloudpickle.dumps((settings, fingerprints(job.files))))
     except (TypeError, pickle.PicklingError) as error:
         raise InputError(
             f"{job.analysis.name} cannot be sent to a worker: {error}. "

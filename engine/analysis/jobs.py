@@ -21,7 +21,6 @@ class Job:
     values: Mapping[str, Any]  # one to each of the analysis's parameters
     select: str | None = None
     group: Any = None  # an MDAnalysis Universe or AtomGroup, in place of the files
-    rows: tuple[int, ...] | None = None  # an AtomGroup's own atoms, where its files stand in for it
     poses: Path | None = None  # docked to the molecule
 
     @property

@@ -10,7 +10,7 @@ import time
 from collections import deque
 from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from queue import SimpleQueue
 
@@ -48,7 +48,8 @@ def on_this_machine(analyst: Analyst, start: int) -> Generator[str, None, None]:
                 yield line
                 start += 1
                 if team is None and (count := trial.processes_wanted(start)):
-                    team = stack.enter_context(closing(_Team(analyst, count)))
+                    with suppress(InputError, OSError):  # the job cannot be sent
+                        team = stack.enter_context(closing(_Team(analyst, count)))
                 if team is not None and team.is_ready():
                     break
             else:
@@ -98,7 +99,7 @@ def _most_processes(analyst: Analyst) -> int:
     # In a program that has Python built in, `sys.executable` would start that program.
     if not Path(sys.executable or "").name.lower().startswith("python"):
         return 0
-    if analyst.molecule.frames.live or analyst.portable_job().group is not None:
+    if analyst.molecule.frames.live or analyst.job_on_files() is None:
         return 0
     each = _BYTES_TO_START + _BYTES_TO_MEASURE * analyst.size
     each += _BYTES_TO_READ * analyst.molecule.topology.atom_count
@@ -110,8 +111,9 @@ class _Team:
 
     def __init__(self, analyst: Analyst, count: int) -> None:
         self._frames = analyst.frames
-        self._packed = pack_job(analyst.portable_job())
+        self._packed = pack_job(analyst.job_on_files() or analyst.job)
         self._children: list[Child] = []
+        self._is_closed = False
         self._idle: SimpleQueue[Child] = SimpleQueue()
         self._waiters = ThreadPoolExecutor(count, "process")
         self._opening = [self._waiters.submit(self._open) for _ in range(count)]
@@ -131,6 +133,7 @@ class _Team:
             yield from pending.popleft().result()
 
     def close(self) -> None:
+        self._is_closed = True
         self._waiters.shutdown(wait=False, cancel_futures=True)
         for child in self._children:
             child.kill()
@@ -141,6 +144,8 @@ class _Team:
     def _open(self) -> None:
         child = Child(_SETTINGS)
         self._children.append(child)
+        if self._is_closed:  # while this one was starting
+            child.kill()
         child.ask(pack_call(logging.disable))  # this process has given the input's warnings
         self._ask(child, 0, 1)
         self._idle.put(child)

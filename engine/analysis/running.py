@@ -22,7 +22,8 @@ def measure_frames(
     yield from analyst.lines(start, start + 2)
     with connect(jobs, scheduler) as client:
         # As bytes, so that each thread of a worker unpacks a trajectory reader of its own.
-        packed = client.submit(bytes, pack_job(analyst.portable_job()), pure=False)
+        job = analyst.job_on_files() or analyst.job
+        packed = client.submit(bytes, pack_job(job), pure=False)
         spans = spans_of(start + 2, len(frames), max(sum(client.nthreads().values()), 1))
         run = uuid.uuid4().hex
         blocks = ((run, packed, frames, *span) for span in spans)

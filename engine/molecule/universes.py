@@ -10,6 +10,7 @@ import pickle
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import CellType, FunctionType, ModuleType
 from typing import Any
@@ -63,6 +64,45 @@ def files_of(universe: Any) -> tuple[Path, ...]:
     if len(files) < len(paths):
         return ()
     return files[:1] if files[1:] == files[:1] else files
+
+
+class Reopened:
+    """Once unpickled it is the group, in a Universe that has opened the same files in the same way.
+
+    The files alone would not do: a script may have renamed atoms or set the time step. Pickling
+    the Universe itself can rewind it, and loses the name of its topology.
+    """
+
+    def __init__(self, group: Any) -> None:
+        """`files_of` its Universe must not be empty."""
+        self._group = group
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        universe = self._group.universe
+        reader = universe.trajectory
+        names = {
+            key: _absolute(reader._kwargs[key])
+            for key in reader._kwargs.keys() & {"filename", "filenames"}
+        }
+        opening = partial(type(reader), **reader._kwargs | names)
+        indices = None if self._group is universe else self._group.atoms.indices
+        return _opened, (universe._topology.copy(), universe.filename, opening, indices)
+
+
+def _opened(topology: Any, filename: Any, opening: Callable[[], Any], indices: Any) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        universe = MDAnalysis.Universe(topology, to_guess=())
+        universe.trajectory = opening()
+    universe.filename = filename
+    return universe if indices is None else universe.atoms[indices]
+
+
+def _absolute(name: Any) -> Any:
+    """A file, or a list of files of which each may be paired with its format."""
+    if isinstance(name, str | Path):
+        return str(Path(name).absolute())
+    return [_absolute(each) if _path(each) else (_absolute(each[0]), each[1]) for each in name]
 
 
 def _path(name: Any) -> Path | None:

@@ -1,9 +1,11 @@
 """Frames side by side give what a serial run gives, and plugins still get one frame at a time."""
 
 import re
+import shutil
 import threading
 from types import SimpleNamespace
 
+import MDAnalysis
 import numba
 import numpy as np
 import pytest
@@ -114,11 +116,8 @@ def test_without_room_to_spool_the_records_are_tracked_anew(cavitas, monkeypatch
     assert outputs(cavitas, ["cavities"], tmp_path / "a.csv") == spooled
 
 
-@pytest.mark.parametrize("is_killed", [False, True])
-def test_a_long_run_moves_on_to_processes_and_changes_no_byte(cavitas, monkeypatch, is_killed):
-    command = "cavities", DEMO_PDB, DEMO_XTC, "--frames", ":30", "--json"
-    cores(monkeypatch, 1)
-    serial = cavitas(*command)[1]
+def hurry_to_processes(monkeypatch, is_killed=False):
+    """Returns the list of the teams that take over."""
     cores(monkeypatch, 2)
     for name in ("_TRIAL", "_WORTH_STARTING", "_LEAST_GAIN"):
         monkeypatch.setattr(processes, name, 0)
@@ -136,10 +135,41 @@ def test_a_long_run_moves_on_to_processes_and_changes_no_byte(cavitas, monkeypat
         return True
 
     monkeypatch.setattr(processes._Team, "is_ready", waited_for)
+    return teams
+
+
+@pytest.mark.parametrize("is_killed", [False, True])
+def test_a_long_run_moves_on_to_processes_and_changes_no_byte(cavitas, monkeypatch, is_killed):
+    command = "cavities", DEMO_PDB, DEMO_XTC, "--frames", ":30", "--json"
+    cores(monkeypatch, 1)
+    serial = cavitas(*command)[1]
+    teams = hurry_to_processes(monkeypatch, is_killed)
     status, out, err = cavitas(*command)
     assert status == 0 and ("goes on in one process" in err) == is_killed
     assert re.sub(r'"build_ms": [\d.]+', "", out) == re.sub(r'"build_ms": [\d.]+', "", serial)
     assert [child._process.poll() is None for child in teams[0]._children] == [False, False]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_processes_see_a_universe_as_the_script_has_left_it(monkeypatch, tmp_path):
+    for file in (DEMO_PDB, DEMO_XTC):
+        shutil.copy(file, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    universe = MDAnalysis.Universe(DEMO_PDB.name, [DEMO_XTC.name] * 2)
+    universe.residues.resids += 1000
+    universe.select_atoms("element S").elements = "C"
+    universe.trajectory[7]
+
+    def measured():
+        found = api.find_cavities(universe.select_atoms("protein")[:900], frames=slice(16))
+        return found.outer_area.tolist(), found.time_ps.tolist(), found.residues
+
+    cores(monkeypatch, 1)
+    serial = measured()
+    teams = hurry_to_processes(monkeypatch)
+    assert measured() == serial and teams and universe.trajectory.frame == 7
+    universe.transfer_to_memory(stop=16)
+    assert measured()[0] == pytest.approx(serial[0]) and len(teams) == 1
 
 
 @pytest.mark.parametrize(

@@ -175,8 +175,8 @@ class Viewer:
 
     def step(self, dt: float = 0.0, inputs: Iterable[object] = ()) -> None:
         """Run every system once, `dt` seconds after the last step."""
-        self.gpu.check_usable()
         self._check_open()
+        self.gpu.check_usable()
         if (
             self._pushed is not None
             and self._stepped

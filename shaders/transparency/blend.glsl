@@ -10,11 +10,12 @@ struct Blend {
     vec4 front;     // premultiplied sRGB
     vec4 held;      // what lies behind the waiting entry
     vec4 depths;    // the first crossing, the latest, the latest layer
-    uvec4 entry;    // the waiting entry's colour and opacity, and the latest layer's flags
+    uvec4 entry;    // the waiting entry's colour and opacity, and the latest layer's flags and id
     uvec4 ids;      // of the first crossing and the first thing to pick; the outermost depth and O
 };
 
 const float SAME_PLACE = 0.1;  // Å
+const float SAME_POINT = 0.001;
 const float FAINTEST_PICKED = 0.09;  // a click passes through what the focus has cleared
 
 vec4 over(vec4 front, vec4 back) { return front + (1.0 - front.a) * back; }
@@ -28,10 +29,12 @@ vec4 crossing(uint color, uint opacity, float x) {
 
 // `opaque` is the depth of the opaque picture, and `last` that of the last crossing.
 void push(inout Blend blend, Layer layer, float opaque, float last) {
-    // Patches overlap at their seams, and may give one crossing twice.
+    // Patches overlap at their seams, and may give one crossing twice. So may an atom and its bonds.
+    // The solids of two atoms both count, also along the line where they cross.
     uint flags = layer.color & 0xff000000u;
-    if (flags == blend.entry.z && layer.depth - blend.depths.z < SAME_PLACE) return;
-    blend.entry.z = flags;
+    bool isOtherSolid = (flags & IS_SOLID) != 0u && layer.id != blend.entry.w;
+    if (flags == blend.entry.z && layer.depth - blend.depths.z < (isOtherSolid ? SAME_POINT : SAME_PLACE)) return;
+    blend.entry.zw = uvec2(flags, layer.id);
     blend.depths.z = layer.depth;
 
     bool seen = layer.depth <= opaque, enters = (flags & ENTERS) != 0u;

@@ -60,6 +60,13 @@ def test_hundreds_of_layers_are_all_blended(view):
     assert through[15, 15] == pytest.approx(0.998**600, abs=0.005)
 
 
+def test_spheres_that_cross_leave_no_pale_seam(view):
+    atoms = [[-0.5, 0, 0, 2], [0.5, 0, 0, 2]]
+    style = {"style": "spacefill", "opacity": 0.5}
+    through = transmitted(view(atoms, style, size=(100, 100), **flat(5)))
+    np.testing.assert_allclose(through[40:60, 30:70], 0.5**2, atol=0.005)
+
+
 def test_layers_are_blended_in_order_of_depth_and_stop_at_what_is_opaque(view):
     atoms = [[0, 0, 10, 2], [0, 0, 0, 2], [0, 0, -10, 2], [0, 0, -20, 2]]
     red, green = (

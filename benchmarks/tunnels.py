@@ -66,7 +66,7 @@ def main(snapshots: Sequence[Path] = ()) -> None:
     label = f"tunnels over cavities, {'a DhaA snapshot' if snapshots else 'a frame of 1cqw shaken'}"
     row(label, f"{ms(wall)}; cavities {ms(cavities)}", wall / cavities, "≤ 4×")
     if snapshots:
-        figures = f"{ms(cpu)}; CAVER 3.02 {ms(_CAVER_SECONDS)}, as recorded"
+        figures = f"{ms(cpu)}; CAVER 3.02 {ms(_CAVER_SECONDS)} on another machine"
         row("the same tunnels, CPU time", figures, _CAVER_SECONDS / cpu, "≥ 15×")
     row(f"pores with no hint: {', '.join(_PORES)}", ", ".join(map(ms, pores)))
     figures = ", ".join(span(1e6 * each, "µs") for each in diagrams)

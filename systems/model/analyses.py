@@ -1,6 +1,7 @@
 """Run analyses on the frame shown: each `LiveAnalysis`, and each that a style draws.
 
 In a window they run off the frame loop, and hold the next coordinates back as surfaces do.
+Elsewhere a step waits for them, but those that are thread-safe run while it builds its surfaces.
 """
 
 import logging
@@ -28,6 +29,7 @@ from ...engine.core import App, Phase, World
 from ...engine.features.analyses import ANALYSES, Analysis, NothingToMeasure, Record, values_of
 from ...engine.features.atoms import Atoms, Moment, UsualAtoms, choose, gather, moves
 from ...engine.features.parameters import check_required, settle
+from ...engine.features.primitives import Surface
 from ...engine.features.styles import STYLES
 from ...engine.molecule.merging import Merged
 from ...engine.numeric.arrays import Bools
@@ -35,7 +37,7 @@ from ...engine.runtime import background
 from ...engine.runtime.errors import InputError
 from ..shared.atoms import hidden_atoms, merged_assembly
 from ..shared.findings import publish, withdraw
-from ..shared.jobs import finished_job, prepare_surfaces
+from ..shared.jobs import finished_job, prepare_analysis, prepare_surfaces
 
 _log = logging.getLogger("cavitas")
 
@@ -60,7 +62,19 @@ class _Prepared(NamedTuple):
 
 def setup(app: App) -> None:
     measured = app.world.watch()
+    started = app.world.watch()
     offered = app.world.watch()
+
+    def early_analyses(app: App) -> None:
+        world = app.world
+        if world.resource(Session).interactive or not world.query(Surface):
+            return
+        for request in _requests(world):
+            if world.has(request.owner, CloseUp) or not _is_thread_safe(request):
+                continue
+            coordinates = world.get(request.molecule, Coordinates)
+            if started.changed(request.owner, coordinates, request):
+                _job(world, request, coordinates, urgent=False)
 
     def analyses(app: App) -> None:
         world = app.world
@@ -96,6 +110,7 @@ def setup(app: App) -> None:
                 _show(app, request, job)
 
     app.add_system(next_analyses, Phase.UPDATE, after=["next_surfaces"], before=["advance"])
+    app.add_system(early_analyses, Phase.DERIVE, after=["spline"], before=["surface"])
     app.add_system(analyses, Phase.DERIVE, after=["cavities"], before=["focus"])
     app.add_system(close_up_analyses, Phase.DERIVE, after=["focus"], before=["late_styles"])
 
@@ -133,16 +148,26 @@ def _requests(world: World) -> Iterator[_Request]:
             yield _Request(entity, shown.molecule, analysis, values, atoms, hidden)
 
 
+def _is_thread_safe(request: _Request) -> bool:
+    try:
+        values = settle(request.analysis.all_parameters, request.values)
+    except InputError:  # the job will report it
+        return False
+    return request.analysis.is_thread_safe(values)
+
+
 def _job(
     world: World, request: _Request, coordinates: Coordinates, urgent: bool = True
 ) -> Job | None:
-    start = partial(_start, world, request, coordinates)
+    start = partial(_start, world, request, coordinates, urgent)
     label = f"Measuring {request.analysis.name}"
     owner = request.owner
     return finished_job(world, owner, AnalysisJob, coordinates, request, start, label, urgent)
 
 
-def _start(world: World, request: _Request, coordinates: Coordinates) -> background.Task[Any]:
+def _start(
+    world: World, request: _Request, coordinates: Coordinates, urgent: bool
+) -> background.Task[Any]:
     molecule = world.get(request.molecule, Molecule)
     analysis = request.analysis
 
@@ -178,12 +203,13 @@ def _start(world: World, request: _Request, coordinates: Coordinates) -> backgro
             return atoms, {"frame": atoms.frame, **nothing.record}
 
     def measure_for_drawing() -> tuple[Atoms, Record] | None:
+        prepare_analysis(analysis.name)
         found = measure()
         prepare_surfaces(gpu)
         return found
 
     if not world.resource(Session).interactive:
-        return background.start(measure, threaded=False)
+        return background.start(measure, threaded=not urgent)
     gpu = world.resource(Graphics).gpu
     return background.start(measure_for_drawing)
 

@@ -1,5 +1,6 @@
 """Give surfaces and skins their draw calls: one for each of the three kinds of patch."""
 
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -26,7 +27,8 @@ from ...engine.display import palettes
 from ...engine.features.primitives import Skin, Surface
 from ...engine.gpu import Gpu, PatchBatch, upload_table
 from ...engine.gpu.casting.patches import KINDS, LABELS
-from ...engine.numeric.arrays import Bytes
+from ...engine.numeric.arrays import Bytes, Doubles, Ints
+from ...engine.numeric.kernels import side_by_side
 from ...engine.surface import Patches, build_surface, pack
 from ..shared.painting import marked, paint_inputs, paint_shapes, skin_steps
 
@@ -118,12 +120,15 @@ def _send_skins(world: World, gpu: Gpu, entity: int, skins: list[Skin], drawing:
     """Each is a surface of its own, whose spheres stand in for atoms."""
     origin = world.get(world.get(entity, Representation).molecule, Molecule).origin
     _drop(drawing, "skin")
+    painted = []
+    builds = []
     for number, skin in enumerate(skins):
         paint, shown = paint_shapes(world, entity, skin)
-        if not (rows := np.flatnonzero(shown & (skin.radii > 0)).astype(np.int32)).size:
-            continue
-        geometry = build_surface(skin.centres[rows], skin.radii[rows], skin.probe)
-        outer = np.arange(geometry.cavity_count + 1) == 0
+        if (rows := np.flatnonzero(shown & (skin.radii > 0)).astype(np.int32)).size:
+            painted.append((number, skin, paint))
+            builds.append(partial(_skin_patches, skin, rows, origin))
+    for (number, skin, paint), built in zip(painted, side_by_side(builds), strict=True):
+        packed = built()
         batches = _batches(gpu, drawing, f"skin {number}")
         if (sampled := world.find(entity, SampledField)) is not None:
             paint[:, 0] = skin_steps(skin, sampled.field.offset)  # see shaders/surface/field.glsl
@@ -131,10 +136,16 @@ def _send_skins(world: World, gpu: Gpu, entity: int, skins: list[Skin], drawing:
         batches["convex"].inputs.update(
             u_probe=skin.probe, u_own_paint=True, u_colors=table, u_region_colors=table
         )
-        packed = pack(geometry, rows, outer, origin)
-        for kind, labels in zip(KINDS, LABELS, strict=True):
-            getattr(packed, kind)[:, 4 * labels + 3] = _SKIN_REGION
         _write(gpu, batches, packed)
+
+
+def _skin_patches(skin: Skin, rows: Ints, origin: Doubles) -> Patches:
+    geometry = build_surface(skin.centres[rows], skin.radii[rows], skin.probe)
+    outer = np.arange(geometry.cavity_count + 1) == 0
+    packed = pack(geometry, rows, outer, origin)
+    for kind, labels in zip(KINDS, LABELS, strict=True):
+        getattr(packed, kind)[:, 4 * labels + 3] = _SKIN_REGION
+    return packed
 
 
 def _region_colors(world: World, result: Result) -> Bytes:

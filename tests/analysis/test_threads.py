@@ -3,6 +3,7 @@
 import re
 import shutil
 import threading
+import time
 from types import SimpleNamespace
 
 import MDAnalysis
@@ -16,6 +17,7 @@ from cavitas.engine.analysis import analyst, machine, processes, spools
 from cavitas.engine.features.analyses import ANALYSES
 from cavitas.engine.runtime.errors import InputError
 from cavitas.engine.surface.walls import Walls
+from cavitas.systems.model import surface
 
 COMMANDS = [
     ("cavities",),
@@ -75,6 +77,34 @@ def test_a_plugin_gets_its_frames_in_order_on_the_calling_thread(declare, monkey
 
     declare(watching)(DEMO_PDB, DEMO_XTC, frames=slice(8))
     assert calls == [(frame, threading.current_thread()) for frame in range(8)]
+
+
+@pytest.mark.parametrize("thread_safe", [True, False])
+def test_a_step_builds_its_surface_beside_a_thread_safe_analysis(declare, monkeypatch, thread_safe):
+    measuring = threading.Semaphore(0)
+    overlaps = []
+    build = surface.build_surface
+
+    def watched_build(*spheres):
+        overlaps.append(measuring.acquire(timeout=60 if thread_safe else 0))
+        return build(*spheres)
+
+    def slow(atoms):
+        if threading.current_thread() is not threading.main_thread():
+            measuring.release()
+            time.sleep(0.3)  # longer than a window would wait
+        return {"seen": atoms.frame}
+
+    monkeypatch.setattr(surface, "build_surface", watched_build)
+    declare(slow, thread_safe=thread_safe)
+    with api.Viewer(DEMO_PDB, DEMO_XTC, size=(8, 8), style="surface", backend="cpu") as viewer:
+        ((molecule, _),) = viewer.world.query(api.Molecule)
+        owner = viewer.world.spawn(api.LiveAnalysis(molecule, "slow"))
+        for frame in (1, 0):
+            viewer.seek(frame)
+            viewer.step()
+            assert viewer.world.get(owner, api.Result).record["seen"] == frame
+    assert overlaps == [thread_safe] * 2
 
 
 def test_frames_too_large_for_memory_take_turns(declare, monkeypatch):

@@ -1,5 +1,6 @@
 """The pockets of one frame: all the likely ones, best first, or the one at a given place."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from ...numeric.arrays import Bytes, Doubles
 from ..diagram import Diagram, power_diagram
 from ..ranking import PROBE, RankedSites, rank_sites
 from .balls import measure_union
-from .settling import landscape
+from .settling import Landscape, landscape
 from .shapes import Shape, Shaper
 from .space import Space
 
@@ -36,16 +37,23 @@ class Found(NamedTuple):
 
 def ranked_pockets(
     space: Space, chemistry: Chemistry, reach: float, min_score: float, at_least: int
-) -> list[Found]:
+) -> Iterator[Found]:
     """Those that score `min_score`, and fainter ones while there are fewer than `at_least`.
 
     A second centre in one pocket, where a second ligand may sit, keeps its rank as a lobe of it.
+    They are ranked at once, and shaped as they are asked for.
     """
     diagram, sites = _ranked(space, chemistry)
     if not len(sites.scores):
-        return []
+        return iter(())
     slopes = landscape(space, diagram, sites.ligandability)
-    shaper = Shaper(space, reach)
+    return _shaped(sites, slopes, Shaper(space, reach), min_score, at_least)
+
+
+def _shaped(
+    sites: RankedSites, slopes: Landscape, shaper: Shaper, min_score: float, at_least: int
+) -> Iterator[Found]:
+    reach = shaper.reach
     found: list[Found] = []
     for centre, score in zip(sites.centres, sites.scores.tolist(), strict=True):
         faint = score < min_score
@@ -59,7 +67,7 @@ def ranked_pockets(
             shape = shaper.at(centre if _is_taken(found, anchor) else anchor)
         if len(shape.balls.radii) and not (faint and _is_speck(shape)):
             found.append(Found(shape, score, centre, whole))
-    return found
+            yield found[-1]
 
 
 def pocket_at(space: Space, chemistry: Chemistry, reach: float, anchor: Doubles) -> Found:

@@ -1,7 +1,9 @@
 """One frame's pockets as a record of plain numbers and names."""
 
 import logging
+import threading
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,7 @@ from .places import fix_place
 
 _FEWEST_LINING = 12  # atoms
 _IN_THE_OPEN = 0.6  # the burial below which a place with no pocket lies in the solvent
+_MOST_THREADS = 8  # that share a frame's pockets
 
 
 class _Roles(NamedTuple):
@@ -70,13 +73,10 @@ class Finder:
         if self._place is None:
             found = ranked_pockets(space, roles.chemistry, self._reach, *self._listed)
         else:
-            found = [pocket_at(space, roles.chemistry, self._reach, self._place.at(positions))]
-        frame = _Frame(atoms, roles, space, self._reach)
-        blocks = in_blocks(
-            lambda a, b: [frame.describe(each) for each in found[a:b]], len(found), 2
-        )
-        pockets = [pocket for block in blocks for pocket in block]
-        record: Record = {"pockets": pockets, "_held": [each.shape.balls for each in found]}
+            anchor = self._place.at(positions)
+            found = iter([pocket_at(space, roles.chemistry, self._reach, anchor)])
+        pockets, balls = _Frame(atoms, roles, space, self._reach).describe_all(found)
+        record: Record = {"pockets": pockets, "_held": balls}
         if self._place is not None and is_in_the_open(pockets[0]):
             record["_warnings"] = {
                 "open place": f"{atoms.molecule_name}: in frame {atoms.frame} the place lies in "
@@ -132,7 +132,25 @@ class _Frame:
         self._guests = Balls(places, atoms.topology.radii[roles.guests])
         self._grid = make_grid(places, reach + WIDEST)
 
-    def describe(self, found: Found) -> Record:
+    def describe_all(self, found: Iterator[Found]) -> tuple[list[Record], list[Balls]]:
+        """Each shape depends on the better ones, so one thread shapes while the others measure."""
+        shaping = threading.Lock()
+        balls: list[Balls] = []
+        pockets: dict[int, Record] = {}
+
+        def take_turns(*_: int) -> None:
+            while True:
+                with shaping:
+                    if (pocket := next(found, None)) is None:
+                        return
+                    row = len(balls)
+                    balls.append(pocket.shape.balls)
+                pockets[row] = self._describe(pocket)
+
+        in_blocks(take_turns, _MOST_THREADS, smallest=1)
+        return [pockets[row] for row in range(len(balls))], balls
+
+    def _describe(self, found: Found) -> Record:
         anchor, balls, *_ = found.shape
         measures = measure_pocket(self._space, found.shape, self._roles.polar)
         if measures.volume > 0 and len(measures.lining) < _FEWEST_LINING:

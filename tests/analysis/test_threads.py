@@ -10,15 +10,19 @@ import MDAnalysis
 import numba
 import numpy as np
 import pytest
+from driving import settle
 from support import DEMO_PDB, DEMO_XTC, until
 
 import cavitas as api
 from cavitas.engine.analysis import analyst, machine, processes, spools
 from cavitas.engine.features.analyses import ANALYSES
+from cavitas.engine.numeric.compiling.compilers import Compilers
 from cavitas.engine.runtime.errors import InputError
 from cavitas.engine.surface.walls import Walls
+from cavitas.engine.voids.pockets.records.frames import Finder
 from cavitas.systems.model import surface
 
+NO_POCKETS = {"pockets": [], "_held": [], "_followed": False}
 COMMANDS = [
     ("cavities",),
     ("pockets",),
@@ -105,6 +109,15 @@ def test_a_step_builds_its_surface_beside_a_thread_safe_analysis(declare, monkey
             viewer.step()
             assert viewer.world.get(owner, api.Result).record["seen"] == frame
     assert overlaps == [thread_safe] * 2
+
+
+def test_a_window_waits_for_an_analysiss_kernels_before_it_takes_the_pool(monkeypatch):
+    order = []
+    monkeypatch.setattr(Compilers, "prepare", lambda _, stage: order.append(stage))
+    monkeypatch.setattr(Finder, "record", lambda *_: order.append("measured") or NO_POCKETS)
+    with api.Viewer(DEMO_PDB, size=(8, 8), style="pockets", _interactive=True) as viewer:
+        settle(viewer)
+    assert order.index("pockets") < order.index("measured")
 
 
 def test_frames_too_large_for_memory_take_turns(declare, monkeypatch):

@@ -9,10 +9,12 @@ from contextlib import chdir
 import numpy as np
 import pytest
 from MDAnalysis.lib.formats.libmdaxdr import TRRFile, XTCFile
-from support import DEMO_XTC, shared
+from support import DEMO_PDB, DEMO_XTC, shared
 
+from cavitas.engine.molecule import load
 from cavitas.engine.molecule.formats.xdr import open_xtc, trr_frame
 from cavitas.engine.molecule.frames import Frame
+from cavitas.engine.runtime.errors import InputError
 
 
 def assert_read_alike(path):
@@ -53,6 +55,24 @@ def test_waters_in_boxes_of_every_size(tmp_path, atoms, side):
     oxygens = random.uniform(-side / 2, side / 2, (3, 100, 3)).repeat(3, axis=1)
     frames = oxygens + random.normal(0, 0.05, oxygens.shape)
     assert_read_alike(write(tmp_path / "water.xtc", frames[:, :atoms]))
+
+
+def test_a_zeroed_sector_among_waters_is_refused(tmp_path):
+    """Every run of water is as long as the last, so the bits after the zeros still decode."""
+    random = np.random.default_rng(0)
+    oxygens = random.uniform(0, 5, (1000, 3)).repeat(3, axis=0)
+    waters = oxygens + np.tile([[0, 0, 0], [0.1, 0, 0], [-0.03, 0.09, 0]], (1000, 1))
+    whole = write(path := tmp_path / "water.xtc", [waters]).read_bytes()
+    for start in range(1024, len(whole) - 1024, 512):
+        path.write_bytes(whole[:start] + bytes(512) + whole[start + 512 :])
+        with pytest.raises(InputError, match="frame 0 is damaged"):
+            open_xtc(path).read(0)
+
+
+def test_the_kind_for_huge_systems_is_not_called_damaged(tmp_path):
+    (path := tmp_path / "huge.xtc").write_bytes(struct.pack(">i", 2023) + DEMO_XTC.read_bytes()[4:])
+    with pytest.raises(InputError, match="millions of atoms"):
+        load(DEMO_PDB, [path])
 
 
 def test_a_written_trr(tmp_path):

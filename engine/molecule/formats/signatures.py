@@ -26,7 +26,7 @@ _SUFFIXES = {
 }
 
 _BINARY = {
-    "xtc": rb"\0\0\x07\xcb",
+    "xtc": rb"\0\0\x07[\xcb\xe7]",
     "trr": rb"\0\0\x07\xc9",
     "tpr": rb"\0\0\0.\0\0\0.VERSION",
     "dcd": rb"(T\0\0\0|\0\0\0T|T\0{7}|\0{7}T)CORD",

@@ -8,6 +8,7 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from ...runtime.errors import InputError
 from ..frames import Frame, FrameSource
 from ..periodic import usable_box
 from .clocks import is_running, picoseconds
@@ -19,6 +20,7 @@ _LONGEST_HEADER = 92
 _CHUNK = 2**20
 _TIMES_COMPARED = 100
 _XTC_MARK = struct.pack(">i", 1995)
+_HUGE_XTC_MARK = struct.pack(">i", 2023)
 _TRR_MARK = struct.pack(">3i12s", 1993, 13, 12, b"GMX_trn_file")
 
 
@@ -46,7 +48,13 @@ class _Index(NamedTuple):
 def open_xtc(path: Path) -> FrameSource:
     file = Plain(path, text=False)
     with reading(path, "XTC"):
-        if (mark := file.read(0, 8))[:4] != _XTC_MARK:
+        mark = file.read(0, 8)
+        if mark.startswith(_HUGE_XTC_MARK):
+            raise InputError(
+                f"{path}: this is the XTC that GROMACS writes for hundreds of millions of atoms, "
+                "which is not read. Write the atoms that you need with `gmx trjconv`."
+            )
+        if not mark.startswith(_XTC_MARK):
             raise ValueError("it does not start as one")
         index = _index(file, mark, _xtc_header)
 

@@ -105,6 +105,9 @@ def _unpack(
         units[row, 0] = x
         units[row, 1] = y
         units[row, 2] = z
+        for axis in range(3):  # the header's bounds are all that the format has of a checksum
+            if not 0 <= units[row, axis] - lowest[axis] < spans[axis]:
+                return -1
         if not steps_left:
             step_bits += widening
     return -1 if steps_left else (bit + 7) // 8

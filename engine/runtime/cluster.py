@@ -77,6 +77,11 @@ def in_order(
             yield pending.popleft().result()
     except InputError as error:
         raise InputError(f"On a worker: {error}") from error
+    except ChildProcessError as error:
+        raise InputError(
+            f"On a worker, {error}, twice. It may have run out of memory, or a plugin or the "
+            "graphics driver may have crashed. Try fewer workers, or none."
+        ) from error
     except (KilledWorker, CancelledError, OSError, ImportError, RuntimeError) as error:
         cause = str(error).strip().partition("\n")[0] or type(error).__name__
         raise InputError(f"The cluster failed ({cause}). {_NEEDS}") from error

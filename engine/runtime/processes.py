@@ -1,5 +1,6 @@
 """Calling functions on the main thread of another process."""
 
+import _thread
 import atexit
 import os
 import pickle
@@ -7,14 +8,19 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from queue import SimpleQueue
 from typing import IO, Any
 
 _START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    f"from {__name__} import serve; serve()"
+    "import os, pickle, signal, sys; "
+    "signal.signal(signal.SIGINT, signal.SIG_IGN); "  # Ctrl-C is for the parent to act on
+    "questions = os.fdopen(os.dup(0), 'rb'); "
+    "sys.path[:] = pickle.load(questions); "
+    f"from {__name__} import serve; serve(questions)"
 )
 _PATIENCE = 1  # seconds for a child to end by itself
 
@@ -28,23 +34,31 @@ def pack_call(function: Callable[..., Any], *arguments: Any) -> bytes:
 
 
 def on_main_thread(run: str, call: bytes) -> Any:
-    """Return or raise what the call does in a child process. ChildProcessError if that dies.
+    """Return or raise what the call does in a child process.
 
+    If that dies, the call is made once more in a new one; then ChildProcessError is raised.
     The calls of one run share a child, and so its modules' state. It ends when another run starts,
     or this process ends. `multiprocessing` cannot serve, since it gives Dask's workers no children.
     """
     with _one_at_a_time:
-        if run not in _children:
-            _end_child()
-            _children[run] = Child()
         try:
-            result, error = _children[run].ask(call)
+            result, error = _ask_child(run, call)
         except ChildProcessError:
-            _end_child()
-            raise
+            result, error = _ask_child(run, call)
     if error is not None:
         raise error
     return result
+
+
+def _ask_child(run: str, call: bytes) -> Any:
+    if run not in _children:
+        _end_child()
+        _children[run] = Child()
+    try:
+        return _children[run].ask(call)
+    except ChildProcessError:
+        _end_child()
+        raise
 
 
 @atexit.register
@@ -95,16 +109,16 @@ def _send(pipe: IO[bytes], message: object) -> None:
     pipe.flush()
 
 
-def serve() -> None:
+def serve(questions: IO[bytes]) -> None:
     """The other process: answer calls until its input ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    # On Windows, loading a library hangs while a thread waits on the standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a plugin prints stays out of the answers
-    while True:
-        try:
-            call = pickle.load(sys.stdin.buffer)
-        except (EOFError, pickle.UnpicklingError):
-            return
+    calls: SimpleQueue[bytes | None] = SimpleQueue()
+    threading.Thread(target=_listen, args=(questions, calls), daemon=True).start()
+    while (call := calls.get()) is not None:
         try:
             function, arguments = pickle.loads(call)
             answer: tuple[Any, Exception | None] = (function(*arguments), None)
@@ -116,6 +130,21 @@ def serve() -> None:
             with suppress(OSError):
                 answers.close()
             return
+
+
+def _listen(questions: IO[bytes], calls: SimpleQueue[bytes | None]) -> None:
+    """Pass the calls on. Once the parent has gone, stop the one under way, which may be long."""
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
+        while True:
+            calls.put(pickle.load(questions))
+    calls.put(None)
+    main = threading.main_thread()
+    time.sleep(_PATIENCE / 2)
+    if main.is_alive():
+        _thread.interrupt_main(signal.SIGTERM)  # so that it removes its temporary files
+    time.sleep(_PATIENCE)
+    if main.is_alive():
+        os._exit(1)
 
 
 def _portable(error: Exception) -> Exception:

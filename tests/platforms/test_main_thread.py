@@ -73,6 +73,37 @@ def test_errors_come_back_and_a_crash_is_reported():
     assert ask("run", "1 + 1") == 2
 
 
+def test_a_call_whose_child_dies_once_is_made_again(tmp_path):
+    log = tmp_path / "calls"
+    code = f"""
+import os
+with open({str(log)!r}, "a") as log:
+    log.write("x")
+if os.path.getsize(log.name) == 1:
+    os._exit(9)
+"""
+    on_main_thread("run", pack_call(exec, code, {}))
+    assert log.read_text() == "xx"
+
+
+@pytest.mark.parametrize("work", ["while True: time.sleep(0.01)", "time.sleep(600)"])
+def test_a_busy_child_ends_with_a_parent_that_is_killed(tmp_path, work):
+    call = (
+        f"import atexit, os, time; atexit.register(os.mkdir, 'tidied'); print(flush=True)\n{work}"
+    )
+    program = (
+        "from cavitas.engine.runtime.processes import *; "
+        f"on_main_thread('run', pack_call(exec, {call!r}, {{}}))"
+    )
+    command = [sys.executable, "-c", program]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as parent:
+        parent.stderr.readline()
+        parent.kill()
+        parent.communicate(timeout=60)  # the child holds the same pipe
+    if work.startswith("while"):
+        assert (tmp_path / "tidied").exists()
+
+
 def test_the_child_ends_with_a_parent_that_is_killed(tmp_path):
     program = (
         "import os; from cavitas.engine.runtime.processes import *; "

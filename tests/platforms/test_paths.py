@@ -122,6 +122,19 @@ def test_an_analysis_and_its_outputs(cavitas, inputs):
     assert not list(Path().glob("*.partial*"))
 
 
+@pytest.mark.parametrize("suffix", [".ccp4", ".dx"])
+def test_an_occupancy_map_is_written_and_drawn(cavitas, inputs, suffix):
+    options = "--select", "ligand", "--around", "ligand", "--frames", "0:3", "--reference", "β.pdb"
+    status, _, errors = cavitas("occupancy", *inputs, "-o", f"β{suffix}", *options)
+    assert status == 0, errors
+    ligand = MDAnalysis.Universe(DEMO_PDB).select_atoms("not protein and not resname HOH")
+    assert read_map(Path(f"β{suffix}")).values.sum() == pytest.approx(len(ligand), rel=1e-3)
+    assert load(Path("β.pdb")).topology.atom_count > 1000
+    status, _, errors = cavitas("render", f"β{suffix}", "-o", "β.png", "--size", "64x48")
+    assert status == 0, errors
+    assert np.array(Image.open("β.png")).std(axis=(0, 1)).max() > 10
+
+
 def test_a_film(cavitas, inputs):
     options = "--size", "48x32", "--frames", "0:2", "--style", "spacefill", "--effects", "off"
     status, _, errors = cavitas("render", *inputs, "-o", "β.gif", *options)

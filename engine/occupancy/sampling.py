@@ -119,8 +119,7 @@ class Sampler:
         if self._imager is None or atoms.box is None:
             return places
         box = atoms.box @ fit.turn
-        imaged = self._imager.nearest(places, box)
-        if _has_moved(places, imaged).any() and self._box_is_false(atoms, fit, self._imager, box):
+        if self._box_is_false(atoms, fit, self._imager, box):
             warnings["false box"] = (
                 f"In frame {atoms.frame} periodic images land on other atoms, so the box does "
                 "not fit the coordinates. If the trajectory was superposed after it was "
@@ -131,7 +130,7 @@ class Sampler:
                 "The selection is made on each frame as it is read, before it is superposed, and "
                 "misses atoms across the box. To map only a part, use --around and --margin."
             )
-        return imaged
+        return self._imager.nearest(places, box)
 
     def _box_is_false(self, atoms: Atoms, fit: _Fit, imager: Imager, box: Doubles) -> bool:
         """The solvent bears witness too, since a few ions or a ligand seldom land on an atom."""
@@ -139,15 +138,11 @@ class Sampler:
         witnesses = np.flatnonzero(self._heavy & (self._solvent | atoms.mask))
         places = fit.moved(positions[witnesses[:: len(witnesses) // _WITNESSES + 1]])
         imaged = imager.nearest(places, box)
-        moved = imaged[_has_moved(places, imaged)]
+        moved = imaged[(np.abs(imaged - places) > 1).any(axis=1)]
         if len(moved) < _OVERLAPPING:
             return False
         tried = (moved[:: len(moved) // _TRIED + 1] - fit.shift) @ fit.turn.T
         return count_overlaps(tried, positions.compress(self._heavy, axis=0)) >= _OVERLAPPING
-
-
-def _has_moved(places: Doubles, imaged: Doubles) -> Bools:
-    return np.asarray((np.abs(imaged - places) > 1).any(axis=1))
 
 
 def _fitted_rows(first: Atoms, align: str | None) -> Ints:

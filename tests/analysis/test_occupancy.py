@@ -245,7 +245,7 @@ def test_a_box_that_no_longer_fits_is_warned_of(tmp_path, caplog):
         universe.load_new(
             np.vstack([HELIX, water @ turn + 10.7])[None], dimensions=[34.1] * 3 + [90] * 3
         )
-        for select in (None, "water and resid 1 11"):  # two corners are too few to show it
+        for select in (None, "water and resid 1 11", "resid 666"):  # the last two cannot show it
             caplog.clear()
             find_occupancy(universe, select=select, margin=14)
             assert ("--no-wrap" in caplog.text) == is_warned

@@ -84,7 +84,8 @@ class Reopened:
             key: _absolute(reader._kwargs[key])
             for key in reader._kwargs.keys() & {"filename", "filenames"}
         }
-        opening = partial(type(reader), **reader._kwargs | names)
+        kind: Callable[..., Any] = type(reader)
+        opening = partial(kind, **reader._kwargs | names)
         indices = None if self._group is universe else self._group.atoms.indices
         return _opened, (universe._topology.copy(), universe.filename, opening, indices)
 

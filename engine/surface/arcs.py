@@ -9,7 +9,7 @@ from ..numeric.arrays import Bools, Doubles, Ints
 from ..numeric.grid import Grid, near, room
 from ..numeric.kernels import helper, in_blocks, kernel
 from ..numeric.vectors import dot, load, scale, store, sub
-from .contour import INCONSISTENT, NO_CAP, Contour, new_contour, trace, zero
+from .contour import INCONSISTENT, NO_CAP, Contour, new_contour, trace, unsigned, zero
 from .spherical import ARC_COLUMNS, make_arc, put_arc
 
 _SIZE_CLASSES = 64
@@ -104,7 +104,7 @@ def _find_caps(spheres: Spheres, grid: Grid, atom: int, neighbours: _Neighbours)
     per_diameter = 1 / (2 * radius)
     caps = zero()
     for slot in range(near(grid, centre, neighbours.found)):
-        other = np.uint32(neighbours.found[slot])
+        other = unsigned(neighbours.found[slot])
         offset = sub(load(spheres.centres, other), centre)
         other_radius = spheres.radii[other]
         square = dot(offset, offset)
@@ -124,8 +124,8 @@ def _find_caps(spheres: Spheres, grid: Grid, atom: int, neighbours: _Neighbours)
 
 
 @helper
-def _size_class(height: float) -> np.uint32:
-    return np.uint32(min(int((height + 1) * (_SIZE_CLASSES / 2)), _SIZE_CLASSES - 1))
+def _size_class(height: float) -> int:
+    return unsigned(min(int((height + 1) * (_SIZE_CLASSES / 2)), _SIZE_CLASSES - 1))
 
 
 @helper
@@ -142,7 +142,7 @@ def _sort_caps(neighbours: _Neighbours, caps: int, contour: Contour) -> None:
         classes[size] = total
     for cap in range(caps):
         size = _size_class(neighbours.caps[cap, 3])
-        slot = np.uint32(classes[size])
+        slot = unsigned(classes[size])
         classes[size] += 1
         store(contour.caps, slot, 0, load(neighbours.caps, cap))
         contour.caps[slot, 3] = neighbours.caps[cap, 3]

@@ -6,7 +6,8 @@ axis, so that seen from outside the uncovered side lies on its left.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -22,6 +23,9 @@ _START_UNDER = 1
 _END_UNDER = 2
 _DIPS = 4  # if both ends lie on one side of the cap's circle, the middle may lie on the other
 _ROUNDING = 1e-9  # the margin of a quick test, within which an exact one decides
+
+# For a row's number, which spares a kernel the test for rows that count from the end.
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 
 class Contour(NamedTuple):
@@ -95,7 +99,7 @@ def _find_touched(contour: Contour, arcs: int, cap: int) -> tuple[int, bool]:
     for arc in range(arcs):
         depth0 = dot(load(contour.ends, arc, 0), axis) - height
         depth1 = dot(load(contour.ends, arc, 3), axis) - height
-        own = np.uint32(contour.links[arc, 0])
+        own = unsigned(contour.links[arc, 0])
         own_axis = load(contour.caps, own)
         own_height = contour.caps[own, 3]
         # Positive where the two circles cross. It is quick, but rough if they are nearly parallel.
@@ -105,8 +109,8 @@ def _find_touched(contour: Contour, arcs: int, cap: int) -> tuple[int, bool]:
         turns = _turns_back(contour.ends, arc, cross(own_axis, axis), depth0, depth1)
         dips = (turns | (contour.links[arc, 1] == NO_CAP)) & (overlap > -_ROUNDING)
         how = _START_UNDER * (depth0 > 0) + _END_UNDER * (depth1 > 0) + _DIPS * dips
-        contour.touched[np.uint32(touched), 0] = arc  # kept only if counted
-        contour.touched[np.uint32(touched), 1] = how
+        contour.touched[unsigned(touched), 0] = arc  # kept only if counted
+        contour.touched[unsigned(touched), 1] = how
         touched += how > 0
     return touched, most > _ROUNDING
 
@@ -120,9 +124,9 @@ def _clip(contour: Contour, arcs: int, cap: int, touched: int) -> tuple[int, int
     height = contour.caps[cap, 3]
     crossings = zero()
     for row in range(touched - 1, -1, -1):  # backwards, so that no arc moves before its turn
-        arc = np.uint32(contour.touched[row, 0])
+        arc = unsigned(contour.touched[row, 0])
         covered = contour.touched[row, 1] & (_START_UNDER + _END_UNDER)
-        own = np.uint32(links[arc, 0])
+        own = unsigned(links[arc, 0])
         own_axis = load(contour.caps, own)
         normal = cross(own_axis, axis)
         # The circles meet on the line base ± t normal; `gap` > 0 where it pierces the sphere.
@@ -147,7 +151,7 @@ def _clip(contour: Contour, arcs: int, cap: int, touched: int) -> tuple[int, int
             continue
         after = arc  # the piece that starts where the arc comes out
         if not covered and links[arc, 1] != NO_CAP:  # its middle goes, and two pieces stay
-            after = np.uint32(arcs)
+            after = unsigned(arcs)
             arcs += 1
             _copy(contour, arc, after)
         under = along(base, normal, reach)
@@ -195,7 +199,7 @@ def _close(contour: Contour, arcs: int, cap: int, crossings: int) -> int:
     axis = load(contour.caps, cap)
     height = contour.caps[cap, 3]
     if crossings == 2 and contour.crossed[0, 1] != contour.crossed[1, 1]:  # as nearly always
-        under = np.int64(contour.crossed[1, 1])
+        under = int(contour.crossed[1, 1])
         _bridge(contour, arcs, cap, under, 1 - under)
         return arcs + 1
     for first in range(crossings):

@@ -60,7 +60,7 @@ prepare() {
     wanted="$root $(cksum <"$root/pyproject.toml")"
     if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
         echo "Installing Python packages" >&2
-        pip_install --editable "$root$1"
+        pip_install --constraint "$root/scripts/constraints.txt" --editable "$root$1"
         echo "$wanted" >"$stamp"
     fi
 }

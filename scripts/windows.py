@@ -44,6 +44,7 @@ def prepare(extras: str) -> None:
     if not stamp.exists() or stamp.read_text() != wanted:
         print("Installing Python packages", file=sys.stderr)
         options = ["--quiet", "--disable-pip-version-check", "--prefer-binary"]
+        options += ["--constraint", str(ROOT / "scripts" / "constraints.txt")]
         if not sys.dont_write_bytecode:  # Python then compiles the few modules that are used
             options.append("--no-compile")
         require(call("-m", "pip", "install", *options, "--editable", f"{ROOT}{extras}"))

@@ -51,6 +51,7 @@ with open(sys.argv[1], "rb") as file:
 print(*project["dependencies"], *project["optional-dependencies"]["cluster"], sep="\n")
 print(*"numpy==1.26.4 h5py==3.11.0 colorama pip hatchling editables pytest".split(), sep="\n")
 END
+    cat "$root/scripts/constraints.txt" >>"$place/wanted.txt"
     cmp -s "$place/wanted.txt" "$place/installed.txt" && return
     rm -rf "$packages"
     "$python" -m pip install --quiet --no-compile --no-warn-conflicts --only-binary :all: \

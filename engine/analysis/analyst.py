@@ -16,14 +16,13 @@ from ..molecule import Motion, choose_assembly, from_universe, load
 from ..molecule.complexes import with_poses
 from ..molecule.merging import Merged, atoms_in, merge
 from ..numeric.arrays import Bools
-from ..numeric.kernels import side_by_side
+from ..numeric.kernels import MOST_SIDE_BY_SIDE, side_by_side
 from ..runtime.errors import CavitasError, InputError, own_traceback
 from ..scene.opening import alignment, open_molecule
 from .jobs import Job
 from .machine import usable_threads
 
 _LARGEST_ASSEMBLY = 2_000_000  # atoms; a surface of that many takes about 7 GB
-_MOST_THREADS = 8  # that `side_by_side` uses
 _MOST_ATOMS_AT_ONCE = 500_000  # in frames side by side, which then take about 2 GB
 _EVERY_ATOM = UsualAtoms("all", lambda topology: np.ones(topology.atom_count, np.bool_))
 
@@ -142,7 +141,7 @@ class Analyst:
 
     def _fit_side_by_side(self, count: int) -> bool:
         """Frames that are too large for that take turns, and each spreads over the cores."""
-        at_once = min(count, usable_threads(), _MOST_THREADS)
+        at_once = min(count, usable_threads(), MOST_SIDE_BY_SIDE)
         if at_once == 1 or not self.job.analysis.is_thread_safe(self.job.values):
             return False
         return self.size * at_once <= _MOST_ATOMS_AT_ONCE

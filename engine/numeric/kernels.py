@@ -24,7 +24,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
 _BLOCKS_PER_THREAD = 2
-_MOST_AHEAD = 8  # tasks side by side, each of which holds its own memory
+MOST_SIDE_BY_SIDE = 8  # tasks, each of which holds its own memory
 _this_thread = threading.local()
 called: list[Job] = []  # in this process, in order; `scripts/list_kernels.py` reads it
 
@@ -66,6 +66,8 @@ def in_blocks(work: Callable[[int, int], T], count: int, smallest: int = 256) ->
     blocks = max(1, min(_threads() * _BLOCKS_PER_THREAD, count // smallest))
     if blocks == 1 or _threads() == 1 or getattr(_this_thread, "is_pooled", False):
         return [work(0, count)]
+    if compilers().progress() is not None:  # the pool's threads may all be waiting for a kernel
+        return [work(0, count)]
     edges = [count * block // blocks for block in range(blocks + 1)]
     pool = _pool(os.getpid())
     return [job.result() for job in [pool.submit(work, *span) for span in pairwise(edges)]]
@@ -76,7 +78,7 @@ def side_by_side(tasks: Iterable[Callable[[], T]]) -> Iterator[Callable[[], T]]:
 
     This suits tasks of which only a part could be spread by `in_blocks`.
     """
-    ahead = min(_threads(), _MOST_AHEAD)
+    ahead = min(_threads(), MOST_SIDE_BY_SIDE)
     if ahead == 1:
         yield from tasks
         return

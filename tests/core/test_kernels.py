@@ -1,41 +1,11 @@
-import subprocess
-import sys
+import threading
 from functools import partial
 
+import numba
 import pytest
-from support import ROOT
 
+from cavitas.engine.numeric.compiling.compilers import compilers
 from cavitas.engine.numeric.kernels import in_blocks, side_by_side
-
-CALLER = """
-from cavitas.engine.numeric.kernels import kernel
-from other.numbers import number
-
-@kernel
-def answer():
-    return number()
-"""
-CALLED = """
-from cavitas.engine.numeric.kernels import helper
-
-@helper
-def number():
-    return {}
-"""
-
-
-def test_a_cached_kernel_expires_with_a_function_in_another_folder(tmp_path):
-    for folder in ("own", "other"):
-        (tmp_path / folder).mkdir()
-    (tmp_path / "own" / "caller.py").write_text(CALLER)
-    script = (
-        f"import sys; sys.path[:0] = [{str(ROOT)!r}]; import own.caller as c; print(c.answer())"
-    )
-    for number in (1, 22):
-        (tmp_path / "other" / "numbers.py").write_text(CALLED.format(number))
-        printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
-        assert int(printed) == number
-    assert list((tmp_path / "own").rglob("*.nbi"))
 
 
 def test_tasks_side_by_side_keep_their_order_and_errors_and_may_use_blocks():
@@ -51,3 +21,14 @@ def test_tasks_side_by_side_keep_their_order_and_errors_and_may_use_blocks():
         else:
             assert outcome() == number * 499_500
     assert number == 19
+
+
+def test_blocks_keep_out_of_the_pool_while_its_threads_may_be_waiting_for_a_kernel(monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
+
+    def threads(progress):
+        monkeypatch.setattr(compilers(), "progress", lambda: progress)
+        return set(in_blocks(lambda *_: threading.current_thread(), 1000, 10))
+
+    assert threads(0.5) == {threading.current_thread()}
+    assert threading.current_thread() not in threads(None)

@@ -231,7 +231,8 @@ def test_a_comparison_in_focus(open_window, tmp_path):
 
     def saved():
         window.xdotool("key", "s")
-        return max(tmp_path.glob("*.toml"), key=lambda path: path.stat().st_mtime_ns)
+        # A save under way is in a hidden file.
+        return max(tmp_path.glob("[!.]*.toml"), key=lambda path: path.stat().st_mtime_ns)
 
     window.xdotool("key", "Tab", "key", "g")
     until(lambda: ink(slice(8, 24)) > 20)  # the RMSD

@@ -16,11 +16,10 @@ from ..molecule import Motion, choose_assembly, from_universe, load
 from ..molecule.complexes import with_poses
 from ..molecule.merging import Merged, atoms_in, merge
 from ..numeric.arrays import Bools
-from ..numeric.kernels import MOST_SIDE_BY_SIDE, side_by_side
+from ..numeric.kernels import MOST_SIDE_BY_SIDE, side_by_side, usable_threads
 from ..runtime.errors import CavitasError, InputError, own_traceback
 from ..scene.opening import alignment, open_molecule
 from .jobs import Job
-from .machine import usable_threads
 
 _LARGEST_ASSEMBLY = 2_000_000  # atoms; a surface of that many takes about 7 GB
 _MOST_ATOMS_AT_ONCE = 500_000  # in frames side by side, which then take about 2 GB

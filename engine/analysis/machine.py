@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-import numba
+from ..numeric.kernels import usable_threads
 
 _GROUPS = Path("/sys/fs/cgroup")
 _OWN_GROUPS = Path("/proc/self/cgroup")
@@ -14,11 +14,6 @@ _MEMORY = Path("/proc/meminfo")
 _TIMES = Path("/proc/stat")
 _IDLE_COLUMN = 4  # of its first line
 _ASSUMED_MEMORY = 4 * 2**30  # bytes, where the system does not say
-
-
-def usable_threads() -> int:
-    """The cores that this process may run on, unless NUMBA_NUM_THREADS says otherwise."""
-    return int(numba.config.NUMBA_NUM_THREADS)
 
 
 def usable_cores() -> int:

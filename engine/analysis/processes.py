@@ -5,18 +5,16 @@ one thread can run at a time. So a long run that leaves cores idle moves on to a
 """
 
 import logging
-import sys
 import time
 from collections import deque
 from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
-from pathlib import Path
 from queue import SimpleQueue
 
 from ..features.registry import is_built_in
 from ..runtime.errors import InputError
-from ..runtime.processes import Child, pack_call
+from ..runtime.processes import ONE_THREAD, Child, can_start_python, pack_call
 from .analyst import Analyst
 from .blocks import measure_block, pack_job, spans_of
 from .machine import idle_seconds, usable_cores, usable_memory
@@ -28,13 +26,7 @@ _LEAST_GAIN = 1.3  # the processes, over the cores that the threads keep busy
 _BYTES_TO_START = 300 * 2**20  # of a process
 _BYTES_TO_READ = 1000  # for each atom of the molecule
 _BYTES_TO_MEASURE = 4000  # for each atom that is measured
-_SETTINGS = {
-    "NUMBA_NUM_THREADS": "1",
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "PYTHONWARNINGS": "ignore",
-}
-
+_SETTINGS = ONE_THREAD | {"PYTHONWARNINGS": "ignore"}
 _log = logging.getLogger("cavitas")
 
 
@@ -96,8 +88,7 @@ def _most_processes(analyst: Analyst) -> int:
     job = analyst.job
     if not is_built_in(job.analysis) or not job.analysis.is_thread_safe(job.values):
         return 0
-    # In a program that has Python built in, `sys.executable` would start that program.
-    if not Path(sys.executable or "").name.lower().startswith("python"):
+    if not can_start_python():
         return 0
     if analyst.molecule.frames.live or analyst.job_on_files() is None:
         return 0

@@ -24,10 +24,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import moderngl
-import platformdirs
 
 from ..runtime.errors import CavitasError, GraphicsError
-from ..runtime.files import replacing
+from ..runtime.files import cache_folder, replacing
 from .calls import Calls, Driver
 from .shaders import SHADER_FOLDER
 
@@ -170,8 +169,7 @@ class Paths:
     @property
     def file(self) -> Path:
         """Where the answers are kept."""
-        cache = os.environ.get("CAVITAS_CACHE") or platformdirs.user_cache_path("cavitas")
-        return Path(cache) / "drivers" / f"{self._stamp}.json"
+        return cache_folder() / "drivers" / f"{self._stamp}.json"
 
     @cached_property
     def _stamp(self) -> str:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..runtime.errors import InputError
-from ..runtime.files import is_writable, replacing, spare_cache
+from ..runtime.files import cache_folder, is_writable, replacing, spare_cache
 from .formats.text import LARGEST_UNPACKED, check_readable
 
 _PDB_ID = re.compile(r"[1-9][a-z0-9]{3}|pdb_[a-z0-9]{8}")
@@ -39,12 +39,6 @@ def is_entry_id(path: Path) -> bool:
     """A file of that name comes first."""
     name = path.name.lower()
     return bool(_PDB_ID.fullmatch(name) or _ALPHAFOLD_ID.fullmatch(name)) and not path.is_file()
-
-
-def cache_folder() -> Path:
-    import platformdirs
-
-    return Path(os.environ.get("CAVITAS_CACHE") or platformdirs.user_cache_path("cavitas"))
 
 
 def fetch(entry: str) -> Path:

@@ -63,8 +63,8 @@ def helper(function: F) -> F:
 
 def in_blocks(work: Callable[[int, int], T], count: int, smallest: int = 256) -> list[T]:
     """Call `work(start, stop)` on blocks that cover `range(count)`, in threads, in order."""
-    blocks = max(1, min(_threads() * _BLOCKS_PER_THREAD, count // smallest))
-    if blocks == 1 or _threads() == 1 or getattr(_this_thread, "is_pooled", False):
+    blocks = max(1, min(usable_threads() * _BLOCKS_PER_THREAD, count // smallest))
+    if blocks == 1 or usable_threads() == 1 or getattr(_this_thread, "is_pooled", False):
         return [work(0, count)]
     if compilers().progress() is not None:  # the pool's threads may all be waiting for a kernel
         return [work(0, count)]
@@ -78,7 +78,7 @@ def side_by_side(tasks: Iterable[Callable[[], T]]) -> Iterator[Callable[[], T]]:
 
     This suits tasks of which only a part could be spread by `in_blocks`.
     """
-    ahead = min(_threads(), MOST_SIDE_BY_SIDE)
+    ahead = min(usable_threads(), MOST_SIDE_BY_SIDE)
     if ahead == 1:
         yield from tasks
         return
@@ -95,14 +95,15 @@ def side_by_side(tasks: Iterable[Callable[[], T]]) -> Iterator[Callable[[], T]]:
             future.cancel()
 
 
-def _threads() -> int:
+def usable_threads() -> int:
+    """The cores that this process may run on, unless NUMBA_NUM_THREADS says otherwise."""
     return int(numba.config.NUMBA_NUM_THREADS)
 
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """One pool to a process: a forked child does not inherit its parent's threads."""
-    return ThreadPoolExecutor(_threads(), f"kernel-{process}", _mark_as_pooled)
+    return ThreadPoolExecutor(usable_threads(), f"kernel-{process}", _mark_as_pooled)
 
 
 def _mark_as_pooled() -> None:

@@ -21,6 +21,7 @@ from .vectors import Vec, along, cross, dot, length, load, scale
 
 BLOCK = 8  # voxels to a cell of the pyramid's coarsest level
 _THINNEST = 0.7  # voxels; a smaller radius could fall between their centres
+CROSS_SECTION = 13  # the column of an occluder's row that says how much light it blocks
 
 
 class Occluders(NamedTuple):
@@ -47,7 +48,7 @@ def occluders(
     rows[:, [7, 11, 12]] = halves
     rows[:, [4, 5, 6, 8, 9, 10]] = axes
     r, a, b, c = rows[:, [3, 7, 11, 12]].T
-    rows[:, 13] = 2 * (a * b + b * c + c * a) + np.pi * r * (a + b + c + r)
+    rows[:, CROSS_SECTION] = 2 * (a * b + b * c + c * a) + np.pi * r * (a + b + c + r)
     return rows
 
 
@@ -121,7 +122,7 @@ def _splat(
             volume += (
                 2 * math.pi * (r * r + 1 / 12) * (a + b + c) + math.pi * r * (4 * r * r + 1) / 3
             )
-            density = rows[row, 13] * size**3 / volume
+            density = rows[row, CROSS_SECTION] * size**3 / volume
             reach = along(along(scale(_absolute(u), a), _absolute(v), b), _absolute(w), c)
             for k in range(*_span(z, reach[2] + r + 0.5, start, stop)):
                 for j in range(*_span(y, reach[1] + r + 0.5, 0, grid.shape[1])):

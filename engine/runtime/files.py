@@ -99,6 +99,13 @@ def _hand_on_rights(old: Path, new: Path) -> None:
         new.chmod(stat.S_IMODE(status.st_mode))
 
 
+def cache_folder() -> Path:
+    """For downloads, and for what has been found out about graphics drivers."""
+    import platformdirs
+
+    return Path(os.environ.get("CAVITAS_CACHE") or platformdirs.user_cache_path("cavitas"))
+
+
 def spare_cache() -> Path | None:
     """A temporary folder that only this user can write, for when the home folder is read-only.
 

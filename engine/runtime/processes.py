@@ -12,9 +12,11 @@ import time
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
 
+ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 _START = (
     "import os, pickle, signal, sys; "
     "signal.signal(signal.SIGINT, signal.SIG_IGN); "  # Ctrl-C is for the parent to act on
@@ -26,6 +28,11 @@ _PATIENCE = 1  # seconds for a child to end by itself
 
 _children: dict[str, "Child"] = {}  # at most one, by its run
 _one_at_a_time = threading.Lock()
+
+
+def can_start_python() -> bool:
+    """In a program that has Python built in, `sys.executable` would start that program."""
+    return Path(sys.executable or "").name.lower().startswith("python")
 
 
 def pack_call(function: Callable[..., Any], *arguments: Any) -> bytes:

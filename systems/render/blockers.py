@@ -20,12 +20,11 @@ from ...engine.core import App, Phase, World
 from ...engine.features.primitives import Backbone, Mesh, Skin
 from ...engine.molecule import curve_at
 from ...engine.numeric.arrays import Bools, Doubles, Floats
-from ...engine.numeric.voxels import occluders
+from ...engine.numeric.voxels import CROSS_SECTION, occluders
 from ..shared.painting import paint_shapes
 
 # Half the width and thickness in Å of each cross-section in shaders/ribbon/curve.glsl.
 _SECTIONS = np.array([(0.3, 0.3), (1.15, 0.22), (1.0, 0.22), (1.0, 0.22), (1.1, 0.5)])
-_CROSS_SECTION = 13  # its column in an occluder's row
 _RIBBON_GAIN = 2.2  # ribbons fill so little of a protein that true shadows would hardly show
 _MOST_PLATES = 50_000  # to a mesh; with more triangles, an even sample stands for them all
 
@@ -103,7 +102,7 @@ def _plates(mesh: Mesh, is_shown: Bools, origin: Doubles) -> Floats:
     shrink = 0.5**0.5  # of the triangle's base and height
     halves = np.column_stack([shrink * heights / 2, 0 * heights])
     plates = _boxes((first + second + third) / 3, shrink * edge / 2, across, halves, 0 * heights)
-    plates[:, _CROSS_SECTION] *= stride / 2  # a quarter of the area, as for a solid
+    plates[:, CROSS_SECTION] *= stride / 2  # a quarter of the area, as for a solid
     return plates.compress(heights > 1e-6, axis=0)
 
 
@@ -144,7 +143,7 @@ def _ribbon(spline: Spline, atoms: Bools, backbone: Backbone) -> Floats:
     boxes = np.concatenate(
         [_boxes(at, speed / 6, spline.points[rows, 4:7], halves, thick) for at, speed in thirds]
     )
-    boxes[:, _CROSS_SECTION] *= _RIBBON_GAIN
+    boxes[:, CROSS_SECTION] *= _RIBBON_GAIN
     return boxes
 
 

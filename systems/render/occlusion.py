@@ -17,9 +17,8 @@ from ...components import (
 from ...engine.core import App, Phase, World
 from ...engine.features.primitives import Surface
 from ...engine.gpu import OcclusionVolume
-from ...engine.numeric.voxels import BLOCK, Occluders, fit_lattice
+from ...engine.numeric.voxels import BLOCK, CROSS_SECTION, Occluders, fit_lattice
 
-_CROSS_SECTION = 13  # the column of an occluder's row that says how much light it blocks
 _FINEST = 0.8  # Å
 _MOST_VOXELS = 1e6  # large scenes keep to it by coarser voxels
 _BURIAL_VOXEL = 1.6  # Å
@@ -66,10 +65,10 @@ def _occluders(world: World) -> tuple[list[Occluders], list[Occluders]]:
         if opacity < 1 and world.has(entity, Surface):
             burial.append(Occluders(blockers.rows, copies.motions))
         weights = np.ones(16, np.float32)
-        weights[_CROSS_SECTION] = opacity**_SHADING_POWER
+        weights[CROSS_SECTION] = opacity**_SHADING_POWER
         if world.query(Spotlight) and not world.has(entity, CloseUp):
-            weights[_CROSS_SECTION] *= _CONTEXT_WEIGHT
-        if weights[_CROSS_SECTION] > 0.02:
+            weights[CROSS_SECTION] *= _CONTEXT_WEIGHT
+        if weights[CROSS_SECTION] > 0.02:
             light.append(Occluders(blockers.rows * weights, copies.motions))
     return light, burial
 
@@ -91,6 +90,6 @@ def _fill(
     old.lattice = lattice
     # In coarse voxels everything shades itself, and a whole virus would turn dark.
     thinning = np.ones(16, np.float32)
-    thinning[_CROSS_SECTION] = min(_BURIAL_VOXEL / lattice.voxel, 1) ** 0.6
+    thinning[CROSS_SECTION] = min(_BURIAL_VOXEL / lattice.voxel, 1) ** 0.6
     old.fill([Occluders(rows * thinning, copies) for rows, copies in groups])
     return old

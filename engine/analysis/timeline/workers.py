@@ -19,6 +19,7 @@ from ...features.analyses import ANALYSES
 from ...features.atoms import Moment, choose, moves
 from ...features.registry import is_built_in
 from ...runtime.errors import CavitasError
+from ...runtime.processes import ONE_THREAD
 from .records import Order, Recorder
 from .scans import Batch, Row
 
@@ -26,7 +27,6 @@ _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     f"from {__name__} import serve; serve()"
 )
-_ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 _NICENESS = 10
 _LOW_PRIORITY = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)  # Windows's niceness
 
@@ -76,7 +76,7 @@ class Worker:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
-                    env=os.environ | _ONE_THREAD,
+                    env=os.environ | ONE_THREAD,
                     creationflags=_LOW_PRIORITY,
                 )
             self._send(sys.path)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...runtime.errors import GraphicsError
 from ..batches import Draw, Inputs
 from ..calls import clear
+from ..casting.lists import DEPTH, PIXEL
 from ..context import Gpu
 from ..peeling import DepthPeeling
 from ..shaders import set_inputs
@@ -18,10 +19,6 @@ from ..targets import Targets
 SIDE = 12  # pixels
 SHEETS = 7
 OPACITY = 0.3
-# The columns of a captured fragment.
-PIXEL = 0
-DEPTH = 1
-COLOR = 2
 
 
 def empty_targets(gpu: Gpu) -> Targets:

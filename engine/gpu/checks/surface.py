@@ -7,11 +7,11 @@ from ...numeric.arrays import Doubles, Floats
 from ...runtime.errors import GraphicsError
 from ...surface import build_surface, measure, pack
 from ..batches import Batch
+from ..casting import KINDS
 from ..compute import read_copy
 from ..context import Gpu
 from ..surface import GpuSurface, build_on_gpu
 
-_KINDS = ("convex", "toroidal", "concave")
 _CENTRE_AND_RADIUS = slice(16, 20)  # columns of a patch of any kind
 _HALF_LENGTHS = [7, 11, 15]  # of its box
 
@@ -37,7 +37,7 @@ def _compare(gpu: Gpu, positions: Doubles) -> None:
         raise GraphicsError("Its cavities' areas differ from the CPU's.")
     if len(built.geometry.probes.cuts) != len(twin.probes.cuts):
         raise GraphicsError("Its probes cut each other elsewhere than the CPU's.")
-    _compare_patches(gpu, built, [*pack(twin, *_all_of(built), np.zeros(3))[: len(_KINDS)]])
+    _compare_patches(gpu, built, [*pack(twin, *_all_of(built), np.zeros(3))[: len(KINDS)]])
 
 
 class _ReadableBatch(Batch):
@@ -55,7 +55,7 @@ def _all_of(built: GpuSurface) -> tuple[np.ndarray, np.ndarray]:
 def _compare_patches(gpu: Gpu, built: GpuSurface, expected: list[Floats]) -> None:
     batches = {
         kind: _ReadableBatch(gpu, f"surface/{kind}", [""] * (rows.shape[1] // 4))
-        for kind, rows in zip(_KINDS, expected, strict=True)
+        for kind, rows in zip(KINDS, expected, strict=True)
     }
     built.pack(*_all_of(built), np.zeros(3), batches)
     for (kind, batch), rows in zip(batches.items(), expected, strict=True):

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numba
 
+from ...runtime.processes import can_start_python
 from .jobs import Job, kernel_and_types
 from .listing import stage_around, stages
 from .store import writable_folder
@@ -33,8 +34,7 @@ class Compilers:
         self._done: set[Job] = set()
         self._wanted: set[Job] = set()
         self._workers: dict[int, subprocess.Popen[str] | None] = {}
-        # In a program that has Python built in, `sys.executable` would start that program.
-        self._are_usable = Path(sys.executable or "").name.lower().startswith("python")
+        self._are_usable = can_start_python()
         self._have_begun = False
         self._have_told = False
         atexit.register(self._stop, os.getpid())
